@@ -1,0 +1,87 @@
+#include "bindings.hpp"
+
+namespace turborx::bindings {
+namespace {
+
+py::array_t<Sample> transmit(const Link& link, const Input<std::uint8_t>& bits) {
+  const py::ssize_t frames = bits.shape(0);
+  const std::uint8_t* const from = data_of(bits, frames * link.code().k());
+  py::array_t<Sample> samples({frames, py::ssize_t{link.shape().samples}});
+  Sample* const to = samples.mutable_data();
+  const py::gil_scoped_release released;
+  link.transmit(from, frames, to);
+  return samples;
+}
+
+py::dict channel(const Link& link, const Input<Sample>& samples, double noise_var,
+                 std::uint64_t seed, std::uint64_t first_frame) {
+  const py::ssize_t frames = samples.shape(0);
+  const FrameShape shape = link.shape();
+  const Sample* const sent = data_of(samples, frames * shape.samples);
+  ChannelOutput to;
+  Outputs out;
+  out.add("samples", to.samples, {frames, shape.samples});
+  out.add("csi", to.csi, {frames, shape.csi});
+  out.add("phase", to.phase, {frames, shape.phases});
+  return out.fill([&] {
+    link.channel(sent, frames, {noise_var, seed, first_frame}, to);
+    return Saturations{};
+  });
+}
+
+py::dict receive(const Link& link, const py::dict& inputs, const ReceiverOptions& options) {
+  Inputs in(inputs);
+  const py::ssize_t frames = in.rows("samples");
+  const FrameShape shape = link.shape();
+  Observation seen;
+  in.get("samples", seen.samples, frames * shape.samples);
+  in.get("noise_var", seen.noise_var, frames);
+  if (shape.csi > 0) in.get("csi", seen.csi, frames * shape.csi);
+  if (inputs.contains("phase")) in.get("phase", seen.phase, frames * shape.phases);
+  Reception to;
+  Outputs out;
+  out.add("bits", to.bits, {frames, link.code().k()});
+  out.add("ok", to.ok, {frames});
+  out.add("iterations", to.iterations, {frames});
+  out.add("rounds", to.rounds, {frames});
+  out.add("phasors", to.phasors, {frames, shape.phases});
+  return out.fill([&] { return link.receive(seen, frames, options, to); });
+}
+
+void bind_tally(py::module_& module) {
+  py::class_<Counts>(module, "Counts")
+      .def_readonly("frames", &Counts::frames)
+      .def_readonly("frame_errors", &Counts::frame_errors)
+      .def_readonly("undetected_errors", &Counts::undetected_errors)
+      .def_readonly("bit_errors", &Counts::bit_errors)
+      .def_readonly("iterations", &Counts::iterations)
+      .def_readonly("rounds", &Counts::rounds)
+      .def_readonly("group_frames", &Counts::group_frames)
+      .def_readonly("group_errors", &Counts::group_errors)
+      .def_readonly("saturations", &Counts::saturations);
+  py::class_<Tally>(module, "Tally")
+      .def(py::init<std::uint64_t, std::uint64_t, std::uint64_t>())
+      .def("cancel", &Tally::cancel)
+      .def("counts", &Tally::counts);
+}
+
+}  // namespace
+
+void bind_link(py::module_& module) {
+  bind_tally(module);
+  py::class_<ReceiverOptions>(module, "ReceiverOptions")
+      .def(py::init<std::string, Numerics, DecoderOptions, int>());
+  py::class_<FrameShape>(module, "FrameShape")
+      .def_readonly("symbols", &FrameShape::symbols)
+      .def_readonly("samples", &FrameShape::samples)
+      .def_property_readonly("slots", &FrameShape::slots);
+  py::classh<Link>(module, "Link")
+      .def_property_readonly("shape", &Link::shape)
+      .def("noise_var", &Link::noise_var)
+      .def("transmit", &transmit)
+      .def("channel", &channel)
+      .def("receive", &receive)
+      .def("simulate", &Link::simulate, py::call_guard<py::gil_scoped_release>());
+}
+
+}  // namespace turborx::bindings

@@ -1,0 +1,13 @@
+#include "bindings.hpp"
+
+PYBIND11_MODULE(_core, module) {
+  using namespace turborx::bindings;
+  bind_numerics(module);
+  bind_ldpc(module);
+  bind_ep(module);
+  bind_gamp(module);
+  bind_bpmf(module);
+  bind_link(module);
+  bind_awgn(module);
+  bind_ofdm_im(module);
+}

@@ -1,0 +1,114 @@
+#pragma once
+
+#include <array>
+#include <optional>
+
+#include "turborx/kernels/ep.hpp"
+#include "turborx/links/awgn/link.hpp"
+#include "turborx/links/detector.hpp"
+#include "turborx/links/noise.hpp"
+
+namespace turborx::inline TURBORX_TARGET {
+
+/// The exact demapper.
+template <class A>
+class AwgnDetector final : public Detector<A> {
+ public:
+  AwgnDetector(A& arithmetic, const Alphabet& alphabet, int symbols)
+      : arithmetic_(arithmetic),
+        symbols_(symbols),
+        bits_(alphabet.bits()),
+        matcher_(arithmetic, alphabet),
+        adc_(arithmetic.signal("link.adc")),
+        noise_precision_(arithmetic.signal("link.precision")) {}
+
+  /// The bits of BPSK and Gray QPSK say nothing about each other.
+  [[nodiscard]] bool iterates() const override { return bits_ > 2; }
+
+  void start(int place, const Observation& seen) override {
+    while (std::ssize(frames_) <= place)
+      frames_.emplace_back(arithmetic_, divide_up(symbols_, A::kLanes));
+    auto& messages = frames_[place];
+    const auto precision =
+        noise_precision_.constant(1 / floored_variance(arithmetic_, *seen.noise_var));
+    for_each_batch(arithmetic_, symbols_, [&](int batch) {
+      messages.weighted_mean.set(batch, read(seen.samples, batch) * precision);
+      messages.precision.set(batch, precision);
+    });
+  }
+
+  void detect(int place, int /*round*/, const Array<A>& priors, Array<A>& llr) override {
+    // With nothing fed back, floats need no clip that the decoder would notice.
+    const double bound = iterates() ? kLlrClip : 1e20;
+    for_each_batch(arithmetic_, symbols_, [&](int batch) {
+      matcher_.observe(frames_[place], batch);
+      matcher_.weigh(priors, batch * bits_);
+      matcher_.extrinsic(llr, batch * bits_, bound);
+    });
+  }
+
+ private:
+  TURBORX_INLINE ComplexValue<A> read(const Sample* samples, int batch) const {
+    std::array<float, A::kLanes> re{};
+    std::array<float, A::kLanes> im{};
+    const int live = std::min(A::kLanes, symbols_ - batch * A::kLanes);
+    for (int lane = 0; lane < live; ++lane) {
+      re[lane] = samples[batch * A::kLanes + lane].real();
+      im[lane] = samples[batch * A::kLanes + lane].imag();
+    }
+    return {adc_.clip(adc_.quantise(re.data()), kSampleClip),
+            adc_.clip(adc_.quantise(im.data()), kSampleClip)};
+  }
+
+  A& arithmetic_;
+  int symbols_;
+  int bits_;
+  MomentMatcher<A> matcher_;
+  Signal<A> adc_;
+  Signal<A> noise_precision_;
+  std::vector<GaussianMessages<A>> frames_;
+};
+
+struct AwgnModel {
+  AwgnModel(const AwgnOptions& options, int code_bits)
+      : alphabet({constellation(options.order)}, {{0}}),
+        shape{.symbols = divide_up(code_bits, alphabet.bits()),
+              .bits_per_symbol = alphabet.bits(),
+              .samples = divide_up(code_bits, alphabet.bits())} {}
+
+  /// Up to QPSK every slot is equally reliable and independent, so order does not matter.
+  [[nodiscard]] bool interleaved() const { return alphabet.bits() > 2; }
+
+  class Modulator {
+   public:
+    explicit Modulator(const AwgnModel& model) : model_(model) {}
+    void modulate(const std::uint8_t* bits, Sample* samples) const {
+      model_.alphabet.map(bits, model_.shape.symbols, samples);
+    }
+
+   private:
+    const AwgnModel& model_;
+  };
+
+  class Channel {
+   public:
+    explicit Channel(const AwgnModel& model) : noise_(model.shape.samples) {}
+    void propagate(const Sample* samples, const ChannelDraw& draw, const ChannelOutput& out) {
+      noise_.add(samples, draw, out.samples);
+    }
+
+   private:
+    WhiteNoise noise_;
+  };
+
+  template <class A>
+  std::unique_ptr<Detector<A>> detector(A& arithmetic, const std::string& name) const {
+    require(name == "ep", "awgn has no receiver named " + name);
+    return std::make_unique<AwgnDetector<A>>(arithmetic, alphabet, shape.symbols);
+  }
+
+  Alphabet alphabet;
+  FrameShape shape;
+};
+
+}  // namespace turborx::inline TURBORX_TARGET

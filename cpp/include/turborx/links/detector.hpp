@@ -1,0 +1,38 @@
+// The part of a receiver that is particular to its link.
+#pragma once
+
+#include "turborx/links/link.hpp"
+#include "turborx/num/arithmetic.hpp"
+
+namespace turborx::inline TURBORX_TARGET {
+
+/// Floats are clipped here on their way to and from the decoder, where a link iterates: a
+/// confident error, such as a slipped symbol's, must stay within the other side's reach.
+inline constexpr double kLlrClip = 25;
+inline constexpr double kPriorClip = 15;
+/// Far beyond any sample that carries information, and small enough that no product overflows.
+inline constexpr float kSampleClip = 1e4;
+
+/// Samples and bit priors in, extrinsic LLRs out.
+///
+/// A detector works on one frame at a time with symbols in lanes, and keeps the state of every
+/// frame in flight, by `place`. Bit j of the symbols in batch i is element i * bits_per_symbol + j.
+template <class A>
+class Detector {
+ public:
+  Detector() = default;
+  Detector(const Detector&) = delete;
+  Detector& operator=(const Detector&) = delete;
+  virtual ~Detector() = default;
+
+  /// Whether priors can change its output, so that a second round is worth running.
+  [[nodiscard]] virtual bool iterates() const = 0;
+  /// Takes a new frame. `seen` is valid during the call only.
+  virtual void start(int place, const Observation& seen) = 0;
+  /// The priors are zero in round 0.
+  virtual void detect(int place, int round, const Array<A>& priors, Array<A>& llr) = 0;
+  /// FrameShape::phases estimates of exp(j phase).
+  virtual void read_phasors(int /*place*/, Sample* /*out*/) const {}
+};
+
+}  // namespace turborx::inline TURBORX_TARGET

@@ -1,0 +1,145 @@
+// The two sources of frames: a caller's arrays, and a simulated transmitter and channel.
+#pragma once
+
+#include <numeric>
+
+#include "turborx/links/turbo.hpp"
+#include "turborx/num/random.hpp"
+
+namespace turborx::inline TURBORX_TARGET {
+
+/// No decoder has more lanes than this.
+inline constexpr int kMaxPlaces = kVectorBytes;
+
+class ArrayStream final : public FrameStream {
+ public:
+  ArrayStream(const Observation& seen, std::int64_t frames, const FrameShape& shape,
+              const Reception& out)
+      : seen_(seen), frames_(frames), shape_(shape), out_(out), frame_at_(kMaxPlaces) {}
+
+  std::optional<Observation> next(int place) override {
+    if (drained()) return std::nullopt;
+    frame_at_[place] = next_;
+    return seen_.frame(next_++, shape_);
+  }
+
+  Sample* phasors(int place) override {
+    return out_.phasors == nullptr ? nullptr : out_.phasors + frame_at_[place] * shape_.phases;
+  }
+
+  void finish(int place, std::span<const std::uint8_t> bits, FrameOutcome& outcome) override {
+    const std::int64_t frame = frame_at_[place];
+    std::ranges::copy(bits, out_.bits + frame * bits.size());
+    out_.ok[frame] = outcome.ok;
+    out_.iterations[frame] = outcome.iterations;
+    out_.rounds[frame] = outcome.rounds;
+    std::ranges::transform(saturations_, outcome.saturations, saturations_.begin(), std::plus{});
+  }
+
+  [[nodiscard]] bool drained() const override { return next_ == frames_; }
+  [[nodiscard]] const Saturations& saturations() const { return saturations_; }
+
+ private:
+  Observation seen_;
+  std::int64_t frames_;
+  FrameShape shape_;
+  Reception out_;
+  std::vector<std::int64_t> frame_at_;
+  std::int64_t next_ = 0;
+  Saturations saturations_{};
+};
+
+/// Random codewords by frame number. It draws and encodes 64 consecutive frames at a time.
+class CodewordSource {
+ public:
+  CodewordSource(const Code& code, std::uint64_t seed)
+      : code_(code),
+        seed_(seed),
+        random_(round_up(2 * code.k(), RandomStream::kBlock)),
+        bits_(code.k()),
+        word_(code.n()) {}
+
+  void draw(std::uint64_t frame, std::uint8_t* bits, std::uint8_t* word) {
+    if (block_ != frame / 64) {
+      block_ = frame / 64;
+      RandomStream(seed_, Purpose::bits, block_).uniform(random_);
+      for (std::size_t i = 0; i < bits_.size(); ++i) {
+        bits_[i] = random_[2 * i] | std::uint64_t{random_[2 * i + 1]} << 32;
+      }
+      code_.encode_sliced(bits_, word_);
+    }
+    const auto pick = [shift = frame % 64](std::uint64_t slice) { return (slice >> shift) & 1; };
+    std::ranges::transform(bits_, bits, pick);
+    std::ranges::transform(word_, word, pick);
+  }
+
+ private:
+  const Code& code_;
+  std::uint64_t seed_;
+  std::uint64_t block_ = ~std::uint64_t{0};
+  std::vector<std::uint32_t> random_;
+  std::vector<std::uint64_t> bits_;
+  std::vector<std::uint64_t> word_;
+};
+
+template <class Transmitter, class Channel>
+class SimulatedStream final : public FrameStream {
+ public:
+  SimulatedStream(const Link& link, Transmitter& transmitter, Channel& channel,
+                  const ChannelDraw& draw, Tally& tally)
+      : transmitter_(transmitter),
+        channel_(channel),
+        draw_(draw),
+        tally_(tally),
+        source_(link.code(), draw.seed),
+        in_flight_(kMaxPlaces),
+        information_bits_(link.code().k()),
+        word_(link.code().n()),
+        sent_(link.shape().samples),
+        received_(link.shape().samples),
+        csi_(link.shape().csi),
+        phase_(link.shape().phases) {}
+
+  std::optional<Observation> next(int place) override {
+    const std::optional<std::uint64_t> frame = tally_.claim();
+    if (!frame) return std::nullopt;
+    Sent& sent = in_flight_[place];
+    sent.frame = draw_.frame = *frame;
+    sent.bits.resize(information_bits_);
+    source_.draw(*frame, sent.bits.data(), word_.data());
+    transmitter_.send(word_, sent_.data());
+    channel_.propagate(sent_.data(), draw_, {received_.data(), csi_.data(), phase_.data()});
+    return Observation{received_.data(), csi_.data(), phase_.data(), &draw_.noise_var};
+  }
+
+  void finish(int place, std::span<const std::uint8_t> bits, FrameOutcome& outcome) override {
+    const Sent& sent = in_flight_[place];
+    outcome.bit_errors = std::inner_product(bits.begin(), bits.end(), sent.bits.begin(), 0,
+                                            std::plus{}, std::bit_xor{});
+    tally_.record(sent.frame, outcome);
+  }
+
+  [[nodiscard]] bool drained() const override { return tally_.all_claimed(); }
+  [[nodiscard]] bool abandoned() const override { return tally_.stopped(); }
+
+ private:
+  struct Sent {
+    std::uint64_t frame = 0;
+    std::vector<std::uint8_t> bits;
+  };
+
+  Transmitter& transmitter_;
+  Channel& channel_;
+  ChannelDraw draw_;
+  Tally& tally_;
+  CodewordSource source_;
+  std::vector<Sent> in_flight_;
+  int information_bits_;
+  std::vector<std::uint8_t> word_;
+  std::vector<Sample> sent_;
+  std::vector<Sample> received_;
+  std::vector<Sample> csi_;
+  std::vector<float> phase_;
+};
+
+}  // namespace turborx::inline TURBORX_TARGET

@@ -1,0 +1,101 @@
+// What every link offers. Arrays are row-major, a frame to a row. All methods are thread-safe.
+#pragma once
+
+#include <complex>
+#include <cstdint>
+#include <string>
+
+#include "turborx/kernels/code.hpp"
+#include "turborx/kernels/decoder_options.hpp"
+#include "turborx/links/tally.hpp"
+#include "turborx/num/formats.hpp"
+
+namespace turborx {
+
+using Sample = std::complex<float>;
+
+/// The sizes of one frame.
+struct FrameShape {
+  static constexpr int kMaxSamples = 1 << 21;
+
+  int symbols = 0;
+  int bits_per_symbol = 0;
+  int samples = 0;
+  int csi = 0;     ///< channel coefficients that the receiver is given
+  int phases = 0;  ///< phases that it estimates
+
+  [[nodiscard]] int slots() const { return symbols * bits_per_symbol; }
+};
+
+/// What a receiver is given.
+struct Observation {
+  const Sample* samples = nullptr;
+  const Sample* csi = nullptr;
+  const float* phase = nullptr;  ///< the true phase, which only `genie` reads; may be null
+  const double* noise_var = nullptr;
+
+  [[nodiscard]] Observation frame(std::int64_t i, const FrameShape& shape) const {
+    return {samples + i * shape.samples, csi + i * shape.csi,
+            phase == nullptr ? nullptr : phase + i * shape.phases, noise_var + i};
+  }
+};
+
+/// One draw of the channel is fixed by the seed and the frame's number.
+struct ChannelDraw {
+  double noise_var = 0;
+  std::uint64_t seed = 0;
+  std::uint64_t frame = 0;
+};
+
+struct ChannelOutput {
+  Sample* samples = nullptr;
+  Sample* csi = nullptr;
+  float* phase = nullptr;
+};
+
+struct ReceiverOptions {
+  static constexpr int kMaxOuter = 1000;
+
+  std::string name = "ep";
+  Numerics numerics;
+  DecoderOptions decoder;
+  int outer = 20;
+};
+
+struct Reception {
+  std::uint8_t* bits = nullptr;  ///< information bits
+  bool* ok = nullptr;
+  std::int32_t* iterations = nullptr;  ///< of the decoder, over all rounds
+  std::int32_t* rounds = nullptr;
+  Sample* phasors = nullptr;  ///< estimates of exp(j phase)
+};
+
+class Link {
+ public:
+  Link() = default;
+  Link(const Link&) = delete;
+  Link& operator=(const Link&) = delete;
+  virtual ~Link() = default;
+
+  [[nodiscard]] virtual const Code& code() const = 0;
+  [[nodiscard]] virtual FrameShape shape() const = 0;
+
+  /// Information bits to samples of unit mean power.
+  virtual void transmit(const std::uint8_t* bits, std::int64_t frames, Sample* samples) const = 0;
+  /// `first.frame` is the number of the first frame.
+  virtual void channel(const Sample* samples, std::int64_t frames, const ChannelDraw& first,
+                       const ChannelOutput& out) const = 0;
+  [[nodiscard]] virtual Saturations receive(const Observation& seen, std::int64_t frames,
+                                            const ReceiverOptions& options,
+                                            const Reception& out) const = 0;
+  /// Simulates frames until the tally wants no more. Several threads may share one tally.
+  virtual void simulate(const ReceiverOptions& options, double noise_var, std::uint64_t seed,
+                        Tally& tally) const = 0;
+
+  /// The noise variance of a complex sample. Eb is a frame's energy over its information bits.
+  [[nodiscard]] double noise_var(double ebn0) const {
+    return static_cast<double>(shape().samples) / code().k() / ebn0;
+  }
+};
+
+}  // namespace turborx

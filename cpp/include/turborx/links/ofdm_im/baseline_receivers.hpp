@@ -1,0 +1,73 @@
+// The two receivers that track nothing, between which the others lie.
+#pragma once
+
+#include "turborx/links/ofdm_im/symbol_detector.hpp"
+
+namespace turborx::inline TURBORX_TARGET {
+
+/// `untracked`: removes the acquired common phase of each symbol, and takes the rest for noise.
+template <class A>
+class UntrackedDetector : public SymbolDetector<A, Symbols<A>> {
+ public:
+  using SymbolDetector<A, Symbols<A>>::SymbolDetector;
+
+  void start(int place, const Observation& seen) override {
+    SymbolDetector<A, Symbols<A>>::start(place, seen);
+    this->for_each(place, [&](Symbols<A>& symbols, int /*batch*/) {
+      const auto precision = this->untracked_precision(symbols);
+      this->gamp_.match(symbols.gains, symbols.received, precision, symbols.to_x);
+    });
+  }
+
+  void detect(int place, int /*round*/, const Array<A>& priors, Array<A>& llr) override {
+    this->for_each(place, [&](Symbols<A>& symbols, int batch) {
+      this->demapper_.extrinsic({symbols.to_x, priors, batch}, llr);
+    });
+  }
+};
+
+/// `genie`: is told every sample's phase.
+template <class A>
+class GenieDetector final : public UntrackedDetector<A> {
+ public:
+  GenieDetector(A& arithmetic, const OfdmImLayout& layout)
+      : UntrackedDetector<A>(arithmetic, layout),
+        phases_(layout.subcarriers, layout.shape.symbols),
+        phasors_(2 * layout.subcarriers, layout.shape.symbols) {}
+
+  void start(int place, const Observation& seen) override {
+    require(seen.phase != nullptr, "genie needs the true phase");
+    this->read_inputs(place, seen);
+    read_phase(seen.phase);
+    this->for_each(place, [&](Symbols<A>& symbols, int batch) {
+      auto& [phasor, derotated] = symbols.derotation;
+      phasors_.quantise(batch, phasor.parts());
+      for (int n = 0; n < phasor.size(); ++n) {
+        derotated.set(n, times_conj(symbols.received[n], phasor[n]));
+      }
+      const auto precision = this->gamp_.precision_of(symbols.noise);
+      this->gamp_.match(symbols.gains, derotated, precision, symbols.to_x);
+    });
+  }
+
+ private:
+  void read_phase(const float* radians) {
+    const int symbols = this->layout_.shape.symbols;
+    const int size = this->layout_.subcarriers;
+    for (int symbol = 0; symbol < symbols; ++symbol) {
+      for (int n = 0; n < size; ++n) phases_.at(n, symbol) = *radians++;
+    }
+    for (int n = 0; n < size; ++n) {
+      for (int first = 0; first < symbols; first += kLanesOf<float>) {
+        const auto phasor = phasor_of_radians(load(&phases_.at(n, first)));
+        store(&phasors_.at(2 * n, first), phasor.re);
+        store(&phasors_.at(2 * n + 1, first), phasor.im);
+      }
+    }
+  }
+
+  SymbolRows phases_;
+  SymbolRows phasors_;
+};
+
+}  // namespace turborx::inline TURBORX_TARGET

@@ -1,0 +1,91 @@
+#pragma once
+
+#include <vector>
+
+#include "turborx/links/noise.hpp"
+#include "turborx/links/ofdm_im/layout.hpp"
+
+namespace turborx::inline TURBORX_TARGET {
+
+/// Convolves in time with taps that are redrawn for every symbol, turns by a random walk of phase,
+/// and adds noise. A prefix shorter than the taps gives real intersymbol interference.
+class OfdmImChannel {
+ public:
+  explicit OfdmImChannel(const OfdmImLayout& layout)
+      : layout_(layout),
+        noise_(layout.shape.samples),
+        fading_(round_up(2 * layout.shape.csi, RandomStream::kBlock)),
+        turns_(round_up(layout.shape.samples + kLanes, RandomStream::kBlock)),
+        sent_re_(layout.taps + layout.shape.samples + kLanes),
+        sent_im_(sent_re_.size()) {}
+
+  void propagate(const Sample* samples, const ChannelDraw& draw, const ChannelOutput& out) {
+    draw_taps(draw, out.csi);
+    draw_phase(draw, out.phase);
+    for (int n = 0; n < layout_.shape.samples; ++n) {
+      sent_re_[layout_.taps + n] = samples[n].real();
+      sent_im_[layout_.taps + n] = samples[n].imag();
+    }
+    for (int symbol = 0; symbol < layout_.shape.symbols; ++symbol) {
+      fade_and_turn(symbol, out.csi + symbol * layout_.taps, out.samples);
+    }
+    noise_.add(out.samples, draw, out.samples);
+  }
+
+ private:
+  static constexpr int kLanes = kLanesOf<float>;
+
+  void draw_taps(const ChannelDraw& draw, Sample* taps) {
+    RandomStream(draw.seed, Purpose::fading, draw.frame).normal(fading_);
+    const auto deviation = static_cast<float>(std::sqrt(0.5 / layout_.taps));
+    for (int i = 0; i < layout_.shape.csi; ++i) {
+      taps[i] = {deviation * fading_[2 * i], deviation * fading_[2 * i + 1]};
+    }
+  }
+
+  /// Leaves each sample's phase in turns_, and reports those after the prefixes in radians.
+  void draw_phase(const ChannelDraw& draw, float* radians) {
+    std::array<std::uint32_t, RandomStream::kBlock> start{};
+    RandomStream(draw.seed, Purpose::phase_start, draw.frame).uniform(start);
+    RandomStream(draw.seed, Purpose::phase_steps, draw.frame).normal(turns_);
+    const double deviation = layout_.phase_noise_deg / 360;
+    double walk = start[0] * 0x1p-32;
+    for (int symbol = 0; symbol < layout_.shape.symbols; ++symbol) {
+      float* const turns = &turns_[symbol * layout_.period()];
+      walk -= std::floor(walk + 0.5);
+      for (int n = 0; n < layout_.period(); ++n) {
+        walk += deviation * turns[n];
+        turns[n] = static_cast<float>(walk);
+      }
+      const float origin = layout_.phase_restarts ? turns[layout_.prefix] : 0;
+      for (int n = 0; n < layout_.period(); ++n) turns[n] -= origin;
+      for (int n = 0; n < layout_.subcarriers; ++n) {
+        *radians++ = turns[layout_.prefix + n] * (2 * std::numbers::pi_v<float>);
+      }
+    }
+  }
+
+  void fade_and_turn(int symbol, const Sample* taps, Sample* out) const {
+    const int end = (symbol + 1) * layout_.period();
+    for (int n = symbol * layout_.period(); n < end; n += kLanes) {
+      Complex<Lanes<float>> sum{};
+      for (int delay = 0; delay < layout_.taps; ++delay) {
+        const int from = layout_.taps + n - delay;
+        sum = sum + Complex{splat(taps[delay].real()), splat(taps[delay].imag())} *
+                        Complex{load(&sent_re_[from]), load(&sent_im_[from])};
+      }
+      const auto turned = sum * phasor_of_turns(load(&turns_[n]));
+      const int live = std::min(kLanes, end - n);
+      for (int lane = 0; lane < live; ++lane) out[n + lane] = {turned.re[lane], turned.im[lane]};
+    }
+  }
+
+  const OfdmImLayout& layout_;
+  WhiteNoise noise_;
+  std::vector<float> fading_;
+  std::vector<float> turns_;
+  std::vector<float> sent_re_;  ///< after `taps` zeros: the channel starts empty
+  std::vector<float> sent_im_;
+};
+
+}  // namespace turborx::inline TURBORX_TARGET

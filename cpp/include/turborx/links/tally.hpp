@@ -1,0 +1,69 @@
+// Hands frames out to workers and counts their outcomes in frame order, so that the counts do not
+// depend on the number of workers or on which of them is quicker.
+#pragma once
+
+#include <array>
+#include <atomic>
+#include <cstdint>
+#include <deque>
+#include <mutex>
+#include <optional>
+
+#include "turborx/num/formats.hpp"
+
+namespace turborx {
+
+struct FrameOutcome {
+  int bit_errors = 0;
+  bool ok = false;
+  int iterations = 0;
+  int rounds = 0;
+  Saturations saturations{};
+};
+
+/// Every field adds across runs.
+struct Counts {
+  static constexpr int kGroups = 32;
+
+  std::uint64_t frames = 0;
+  std::uint64_t frame_errors = 0;
+  std::uint64_t undetected_errors = 0;  ///< wrong frames that passed every check
+  std::uint64_t bit_errors = 0;
+  std::uint64_t iterations = 0;
+  std::uint64_t rounds = 0;
+  /// By frame number modulo kGroups, which lets two runs be compared on paired frames.
+  std::array<std::uint64_t, kGroups> group_frames{};
+  std::array<std::uint64_t, kGroups> group_errors{};
+  Saturations saturations{};
+};
+
+class Tally {
+ public:
+  /// Stops after `max_frames`, or at the frame that brings the errors to `frame_errors` if not 0.
+  Tally(std::uint64_t first_frame, std::uint64_t max_frames, std::uint64_t frame_errors);
+
+  /// The next frame's number; none when all are handed out, or while too many are uncounted.
+  std::optional<std::uint64_t> claim();
+  void record(std::uint64_t frame, const FrameOutcome& outcome);
+  /// Makes the workers return. What was counted stays.
+  void cancel() { stopped_ = true; }
+
+  [[nodiscard]] bool stopped() const { return stopped_; }
+  [[nodiscard]] bool all_claimed() const { return claimed_ == max_frames_; }
+  [[nodiscard]] Counts counts() const;
+
+ private:
+  void count(const FrameOutcome& outcome);
+
+  std::uint64_t first_frame_;
+  std::uint64_t max_frames_;
+  std::uint64_t frame_errors_;
+  std::atomic<std::uint64_t> claimed_ = 0;
+  std::atomic<bool> stopped_ = false;
+  mutable std::mutex mutex_;
+  Counts counts_;
+  /// The claimed frames after those counted, in order.
+  std::deque<std::optional<FrameOutcome>> waiting_;
+};
+
+}  // namespace turborx

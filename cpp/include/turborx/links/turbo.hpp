@@ -1,0 +1,161 @@
+// The turbo loop that every link shares.
+#pragma once
+
+#include <span>
+#include <thread>
+#include <vector>
+
+#include "turborx/kernels/ldpc.hpp"
+#include "turborx/links/detector.hpp"
+
+namespace turborx::inline TURBORX_TARGET {
+
+/// Where the loop gets its frames and leaves their results. `place` names a frame in flight.
+class FrameStream {
+ public:
+  FrameStream() = default;
+  FrameStream(const FrameStream&) = delete;
+  FrameStream& operator=(const FrameStream&) = delete;
+  virtual ~FrameStream() = default;
+
+  /// The next frame, if one is ready now.
+  virtual std::optional<Observation> next(int place) = 0;
+  /// Where to write the frame's phase estimates, or null.
+  virtual Sample* phasors(int /*place*/) { return nullptr; }
+  virtual void finish(int place, std::span<const std::uint8_t> bits, FrameOutcome& outcome) = 0;
+  /// No further frame will come.
+  [[nodiscard]] virtual bool drained() const = 0;
+  /// The frames in flight are no longer wanted.
+  [[nodiscard]] virtual bool abandoned() const { return false; }
+};
+
+/// Keeps a frame in each lane of the decoder. When a lane stops, its frame either leaves and makes
+/// room for the next, or goes through the detector and comes back; the other lanes carry on.
+template <class A>
+class TurboLoop {
+ public:
+  /// Slot `slots[i]` of the frame carries code bit i modulo n.
+  TurboLoop(A& arithmetic, Detector<A>& detector, const Link& link, std::span<const int> slots,
+            const ReceiverOptions& options)
+      : arithmetic_(arithmetic),
+        detector_(detector),
+        code_(link.code()),
+        max_rounds_(detector.iterates() ? options.outer : 1),
+        decoder_(code_.checks(), options.decoder, options.numerics.formats),
+        input_signal_(options.numerics.formats.index("ldpc.input")),
+        priors_(arithmetic.signal("ep.prior"),
+                divide_up(link.shape().symbols, A::kLanes) * link.shape().bits_per_symbol),
+        llr_(arithmetic.signal("ldpc.input"), priors_.size()),
+        frames_(Decoder::kLanes),
+        words_(code_.n()),
+        bits_(code_.k()) {
+    require_between(options.outer, 1, ReceiverOptions::kMaxOuter, "outer");
+    const int width = link.shape().bits_per_symbol;
+    for (const int slot : slots) {
+      const int symbol = slot / width;
+      places_.push_back((symbol / A::kLanes * width + slot % width) * A::kLanes +
+                        symbol % A::kLanes);
+    }
+  }
+
+  void run(FrameStream& stream) {
+    while (!stream.abandoned()) {
+      for (int lane = 0; lane < Decoder::kLanes && !stream.abandoned(); ++lane) {
+        if (!decoder_.busy(lane)) admit(lane, stream);
+      }
+      if (decoder_.busy()) {
+        for (const auto& finished : decoder_.iterate()) {
+          if (!stream.abandoned()) close_round(finished, stream);
+        }
+      } else if (stream.drained()) {
+        return;
+      } else {
+        std::this_thread::yield();
+      }
+    }
+  }
+
+ private:
+  using Decoder = LdpcDecoder<A>;
+
+  struct Frame {
+    FrameOutcome outcome;
+    std::vector<typename A::Word> llr;  ///< what the detector last said, as it laid it out
+  };
+
+  void admit(int lane, FrameStream& stream) {
+    const std::optional<Observation> seen = stream.next(lane);
+    if (!seen) return;
+    frames_[lane].outcome = {};
+    detector_.start(lane, *seen);
+    priors_.clear();
+    open_round(lane);
+  }
+
+  void open_round(int lane) {
+    Frame& frame = frames_[lane];
+    detector_.detect(lane, frame.outcome.rounds++, priors_, llr_);
+    arithmetic_.move_saturations_to(frame.outcome.saturations);
+    const auto* const llr = llr_.words();
+    if (max_rounds_ > 1) frame.llr.assign(llr, llr + llr_.size() * A::kLanes);
+    const std::size_t n = words_.size();
+    for (std::size_t i = 0; i < n; ++i) words_[i] = static_cast<Decoder::Word>(llr[places_[i]]);
+    for (std::size_t i = n; i < places_.size(); ++i) {
+      auto& word = words_[i % n];
+      const double sum = (word + llr[places_[i]]) * decoder_.arithmetic().unit();
+      frame.outcome.saturations[input_signal_] +=
+          decoder_.arithmetic().read_inputs(std::span(&sum, 1), &word);
+    }
+    decoder_.start(lane, words_.data());
+  }
+
+  void close_round(const Decoder::Finished& finished, FrameStream& stream) {
+    const int lane = finished.lane;
+    FrameOutcome& outcome = frames_[lane].outcome;
+    outcome.ok = finished.ok;
+    outcome.iterations += finished.iterations;
+    decoder_.add_saturations(lane, outcome.saturations);
+    decoder_.read_posterior(lane, words_.data());
+    if (!outcome.ok && outcome.rounds < max_rounds_) {
+      feed_back(frames_[lane]);
+      return open_round(lane);
+    }
+    std::ranges::transform(code_.information(), bits_.begin(),
+                           [words = words_.data()](int i) { return words[i] < 0; });
+    if (Sample* const phasors = stream.phasors(lane)) detector_.read_phasors(lane, phasors);
+    stream.finish(lane, bits_, outcome);
+  }
+
+  /// A slot's prior is its bit's posterior, less what that slot contributed.
+  void feed_back(const Frame& frame) {
+    priors_.clear();
+    auto* const priors = priors_.words();
+    for (std::size_t first = 0; first < places_.size(); first += words_.size()) {
+      const std::size_t count = std::min(words_.size(), places_.size() - first);
+      for (std::size_t i = 0; i < count; ++i) {
+        const int place = places_[first + i];
+        priors[place] = words_[i] - frame.llr[place];
+      }
+    }
+    for (int i = 0; i < priors_.size(); ++i) {
+      const auto extrinsic = llr_.signal().from_sum(A::words(priors_[i]));
+      priors_.keep(i, priors_.signal().clip(extrinsic, kPriorClip));
+    }
+    arithmetic_.collect_saturations(A::kLanes);
+  }
+
+  A& arithmetic_;
+  Detector<A>& detector_;
+  const Code& code_;
+  int max_rounds_;
+  Decoder decoder_;
+  int input_signal_;
+  Array<A> priors_;
+  Array<A> llr_;
+  std::vector<Frame> frames_;
+  std::vector<int> places_;  ///< each slot's word in priors_ and llr_
+  std::vector<typename Decoder::Word> words_;
+  std::vector<std::uint8_t> bits_;
+};
+
+}  // namespace turborx::inline TURBORX_TARGET

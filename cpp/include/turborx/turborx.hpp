@@ -1,0 +1,6 @@
+// The C++ interface that needs no special compiler flags. See docs/cpp.md.
+#pragma once
+
+#include "turborx/kernels/batch.hpp"
+#include "turborx/links/awgn/link.hpp"
+#include "turborx/links/ofdm_im/link.hpp"

@@ -1,0 +1,13 @@
+#include "turborx/links/awgn/model.hpp"
+#include "turborx/links/coded_link.hpp"
+
+namespace turborx {
+
+template <Isa>
+std::unique_ptr<Link> make_link_on(const AwgnOptions& options, std::shared_ptr<const Code> code) {
+  return std::make_unique<CodedLink<AwgnModel>>(options, std::move(code));
+}
+
+template std::unique_ptr<Link> make_link_on<kIsa>(const AwgnOptions&, std::shared_ptr<const Code>);
+
+}  // namespace turborx
