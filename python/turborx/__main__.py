@@ -1,0 +1,3 @@
+from turborx.cli import main
+
+main()

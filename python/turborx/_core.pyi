@@ -1,0 +1,143 @@
+from collections.abc import Mapping, Sequence
+from typing import Any, ClassVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+_Arrays = Mapping[str, NDArray[Any]]
+_Outputs = dict[str, Any]
+
+MAX_SIDE: int
+MAX_EDGES: int
+
+def active_isa() -> str: ...
+def supported_isas() -> list[str]: ...
+def default_formats() -> list[tuple[str, int, int, bool]]: ...
+
+class Arithmetic:
+    __members__: ClassVar[dict[str, Arithmetic]]
+
+class Numerics:
+    def __init__(
+        self, arithmetic: Arithmetic, changes: Sequence[tuple[str, int, int]], /
+    ) -> None: ...
+
+class DecoderOptions:
+    def __init__(
+        self,
+        sum_product: bool,
+        flooding: bool,
+        iterations: int,
+        early_stop: bool,
+        factor: float,
+        offset: float,
+    ) -> None: ...
+
+class Code:
+    def __init__(self, n: int, row_start: NDArray[Any], columns: NDArray[Any], /) -> None: ...
+    @property
+    def information(self) -> list[int]: ...
+    def encode(self, bits: NDArray[np.uint8], /) -> NDArray[np.uint8]: ...
+    def decode32(
+        self,
+        llr: NDArray[Any],
+        messages: NDArray[Any] | None,
+        return_messages: bool,
+        options: DecoderOptions,
+        numerics: Numerics,
+        /,
+    ) -> _Outputs: ...
+    def decode64(
+        self,
+        llr: NDArray[Any],
+        messages: NDArray[Any] | None,
+        return_messages: bool,
+        options: DecoderOptions,
+        numerics: Numerics,
+        /,
+    ) -> _Outputs: ...
+
+class Alphabet:
+    def __init__(
+        self,
+        modes: Sequence[Sequence[complex]],
+        patterns: Sequence[Sequence[int]],
+        split_axes: bool,
+        /,
+    ) -> None: ...
+    @property
+    def bits(self) -> int: ...
+    def map(self, bits: NDArray[np.uint8], /) -> NDArray[np.complex64]: ...
+
+def constellation(order: int, /) -> list[complex]: ...
+def index_patterns(group: int, active: int, /) -> list[list[int]]: ...
+def ep(
+    alphabet: Alphabet, inputs: _Arrays, cap: float, damping: float, numerics: Numerics, /
+) -> _Outputs: ...
+def gamp(inputs: _Arrays, size: int, numerics: Numerics, /) -> _Outputs: ...
+
+class PhaseModel:
+    __members__: ClassVar[dict[str, PhaseModel]]
+
+class BpmfSettings:
+    def __init__(
+        self, model: PhaseModel, size: int, step_variance: float, terms: int, exact: bool, /
+    ) -> None: ...
+
+def bpmf(settings: BpmfSettings, inputs: _Arrays, numerics: Numerics, /) -> _Outputs: ...
+
+class Counts:
+    frames: int
+    frame_errors: int
+    undetected_errors: int
+    bit_errors: int
+    iterations: int
+    rounds: int
+    group_frames: list[int]
+    group_errors: list[int]
+    saturations: list[int]
+
+class Tally:
+    def __init__(self, first_frame: int, max_frames: int, frame_errors: int, /) -> None: ...
+    def cancel(self) -> None: ...
+    def counts(self) -> Counts: ...
+
+class ReceiverOptions:
+    def __init__(
+        self, name: str, numerics: Numerics, decoder: DecoderOptions, outer: int, /
+    ) -> None: ...
+
+class FrameShape:
+    symbols: int
+    samples: int
+    slots: int
+
+class Link:
+    @property
+    def shape(self) -> FrameShape: ...
+    def noise_var(self, ebn0: float, /) -> float: ...
+    def transmit(self, bits: NDArray[np.uint8], /) -> NDArray[np.complex64]: ...
+    def channel(
+        self, samples: NDArray[np.complex64], noise_var: float, seed: int, first_frame: int, /
+    ) -> _Outputs: ...
+    def receive(self, inputs: _Arrays, options: ReceiverOptions, /) -> _Outputs: ...
+    def simulate(
+        self, options: ReceiverOptions, noise_var: float, seed: int, tally: Tally, /
+    ) -> None: ...
+
+class OfdmImOptions:
+    def __init__(
+        self,
+        *,
+        order: int,
+        group: int,
+        active: int,
+        subcarriers: int,
+        prefix: int,
+        taps: int,
+        phase_noise_deg: float,
+        phase_restarts: bool,
+    ) -> None: ...
+
+def awgn(code: Code, order: int, /) -> Link: ...
+def ofdm_im(code: Code, options: OfdmImOptions, /) -> Link: ...

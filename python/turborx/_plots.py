@@ -1,0 +1,101 @@
+"""Error-rate curves."""
+
+import math
+import textwrap
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from turborx._text import PathLike
+
+if TYPE_CHECKING:
+    from turborx.results import Point, Results
+
+SUFFIXES = (".png", ".svg", ".pdf")
+_STYLES: dict[str, dict[str, Any]] = {
+    "float": {"linestyle": "-", "marker": "o"},
+    "double": {"linestyle": ":", "marker": "x"},
+    "fixed": {"linestyle": "--", "marker": "s", "markerfacecolor": "none"},
+}
+
+
+def check_destination(path: PathLike) -> None:
+    """Refuses a plot that could not be saved, so that a run does not find out at its end."""
+    path = Path(path)
+    if path.suffix.lower() not in SUFFIXES:
+        raise ValueError(f"cannot plot to {path}: the name must end in {', '.join(SUFFIXES)}")
+    try:
+        existed = path.exists()
+        path.open("ab").close()
+        if not existed:
+            path.unlink()
+    except OSError as error:
+        raise ValueError(f"cannot write {path}: {error.strerror}") from None
+
+
+def plot(results: "Results", path: PathLike | None) -> Figure:
+    if path is not None:
+        check_destination(path)
+        figure = _draw(results, Figure())
+        figure.savefig(Path(path), dpi=130)
+        return figure
+    from matplotlib import pyplot  # Only showing needs a window system.
+
+    figure = _draw(results, pyplot.figure())
+    if figure.canvas.required_interactive_framework:
+        pyplot.show()
+    return figure
+
+
+def _draw(results: "Results", figure: Figure) -> Figure:
+    figure.set_size_inches(11, 5.6)
+    figure.subplots_adjust(left=0.07, right=0.98, top=0.86, bottom=0.14, wspace=0.2)
+    ber_axes, fer_axes = figure.subplots(1, 2, sharex=True)
+    curves = results.curves()
+    receivers = list(dict.fromkeys(receiver for receiver, _ in curves))
+    for index, ((receiver, arith), points) in enumerate(curves.items()):
+        colour = index if len(receivers) == 1 else receivers.index(receiver)
+        style = _STYLES[arith] | {"color": f"C{colour}", "label": f"{receiver}, {arith}"}
+        _draw_curve(ber_axes, fer_axes, [p for p in points if math.isfinite(p.ebn0_db)], style)
+    for axes, label in ((ber_axes, "Bit error rate"), (fer_axes, "Frame error rate")):
+        axes.set(xlabel="Eb/N0 (dB)", ylabel=label, yscale="log")
+        axes.grid(which="major", alpha=0.5)
+        axes.grid(which="minor", alpha=0.15)
+    if curves:
+        ber_axes.legend(loc="lower left", fontsize="small", ncols=1 + len(curves) // 9)
+    _annotate(figure, fer_axes, results)
+    return figure
+
+
+def _draw_curve(
+    ber_axes: Axes, fer_axes: Axes, points: "list[Point]", style: dict[str, Any]
+) -> None:
+    counted = [p for p in points if p.frame_errors]
+    ebn0_db = [p.ebn0_db for p in counted]
+    ber_axes.plot(ebn0_db, [p.ber for p in counted], **style)
+    margins = [[p.fer - p.fer_low for p in counted], [p.fer_high - p.fer for p in counted]]
+    fer_axes.errorbar(ebn0_db, [p.fer for p in counted], margins, capsize=3, **style)
+    clean = [p for p in points if not p.frame_errors]
+    bound: dict[str, Any] = style | {"linestyle": "none", "marker": "v", "markersize": 8}
+    fer_axes.plot([p.ebn0_db for p in clean], [p.fer_high for p in clean], **bound)
+
+
+def _annotate(figure: Figure, fer_axes: Axes, results: "Results") -> None:
+    # A file's name may hold dollar signs, which are not mathematics.
+    title = "\n".join(textwrap.fill(line, 135) for line in results._describe())
+    figure.suptitle(title, fontsize="medium", parse_math=False)
+    key = "Bars are 95 % intervals. A triangle is the upper bound of a point with no errors."
+    figure.text(0.98, 0.02, key, ha="right", fontsize="small", color="0.35")
+    losses = [f"{loss.receiver}: {loss}" for loss in results.losses()]
+    if losses:
+        fer_axes.text(
+            0.03,
+            0.03,
+            "\n".join(["Fixed-point loss", *losses]),
+            transform=fer_axes.transAxes,
+            fontsize="small",
+            va="bottom",
+            bbox={"facecolor": "white", "edgecolor": "0.8", "alpha": 0.85},
+        )

@@ -1,0 +1,46 @@
+"""`turborx list`"""
+
+from typing import Annotated
+
+import typer
+
+from turborx.cli import parsing
+from turborx.cli.report import say, table
+from turborx.codes import LdpcCode, builtin_names
+from turborx.links import LINKS, Link
+
+
+def list_contents(
+    link: Annotated[
+        str | None, typer.Argument(metavar="[LINK]", help="A link to describe.")
+    ] = None,
+) -> None:
+    """Show the links, receivers and codes, or one link's options."""
+    if link is not None:
+        _describe(parsing.link(link, [], None))
+        return
+    links = ([name, kind.summary, ", ".join(kind.receivers)] for name, kind in LINKS.items())
+    say(table(["link", "what it is", "receivers"], links, 3))
+    say()
+    codes = (LdpcCode.load(name) for name in builtin_names())
+    say(table(["code", "n", "k"], ([c.name, str(c.n), str(c.k)] for c in codes), 1))
+
+
+def _describe(link: Link) -> None:
+    say(f"{link.name}: {link.summary}\n")
+    options = [["code", link._code.name, "a built-in name, or an alist or .qc file"]]
+    for field in link._option_fields():
+        choices = ", ".join(field.metadata["choices"])
+        meaning = field.metadata["summary"] + (f": {choices}" if choices else "")
+        options.append([field.name, str(field.default), meaning])
+    say(table(["option", "default", "meaning"], options, 3))
+    say()
+    receivers = ([name, r.csi, r.summary] for name, r in link.receivers.items())
+    say(table(["receiver", "channel", "method"], receivers, 3))
+    shape = link._native().shape
+    say(
+        f"\nA frame is one codeword, in as few whole symbols as hold it. Slots left over repeat "
+        f"code bits, and the receiver combines the copies.\n{link.energy}\n"
+        f"By default, {link._code.n} code bits fill {shape.slots} slots in {shape.symbols} "
+        f"symbols: {shape.samples} samples for {link.k} information bits."
+    )

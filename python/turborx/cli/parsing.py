@@ -1,0 +1,64 @@
+"""From the text of command-line options to values."""
+
+import math
+from typing import Any
+
+from turborx import _checks
+from turborx.links import LINKS, Link
+from turborx.simulation import MAX_POINTS
+
+
+def names(text: str) -> list[str]:
+    return [name.strip() for name in text.split(",")]
+
+
+def levels(flag: str, text: str | None) -> list[float] | None:
+    """Numbers and START:STOP[:STEP] ranges, with commas between. A range includes its stop."""
+    if text is None:
+        return None
+    values: list[float] = []
+    for item in names(text):
+        try:
+            parts = [float(part) for part in item.split(":")]
+        except ValueError:
+            parts = []
+        if not 1 <= len(parts) <= 3:
+            raise ValueError(f"{flag} takes numbers such as 4,5.5 or 4:8:0.5, not {item!r}")
+        values += parts if len(parts) == 1 else _range(flag, *parts)
+        if len(values) > MAX_POINTS:
+            raise ValueError(f"{flag} asks for more than {MAX_POINTS} points")
+    return values
+
+
+def _range(flag: str, start: float, stop: float, step: float = 1.0) -> list[float]:
+    if not all(map(math.isfinite, (start, stop, step))) or step == 0 or (stop - start) / step < 0:
+        raise ValueError(f"{flag}: steps of {step:g} do not lead from {start:g} to {stop:g}")
+    steps = (stop - start) / step + 1e-9
+    if steps >= MAX_POINTS:
+        raise ValueError(f"{flag} asks for more than {MAX_POINTS} points")
+    return [round(start + i * step, 10) for i in range(int(steps) + 1)]
+
+
+def link(name: str, settings: list[str], code: str | None) -> Link:
+    link_type = LINKS[_checks.choice("link", name, LINKS)]
+    defaults = {field.name: field.default for field in link_type._option_fields()} | {"code": ""}
+    options: dict[str, Any] = {} if code is None else {"code": code}
+    for setting in settings:
+        key, equals, text = setting.partition("=")
+        if not equals:
+            raise ValueError(f"--set takes KEY=VALUE, not {setting!r}")
+        key = _checks.choice(f"{link_type.name} option", key.replace("-", "_"), defaults)
+        if key in options:
+            raise ValueError(f"{key} is given twice")
+        options[key] = text if isinstance(defaults[key], str) else number(key, text)
+    return link_type(**options)
+
+
+def number(name: str, text: str) -> Any:
+    """An int or a float, so that counts can be written as 1e6. The library checks which it got."""
+    for kind in (int, float):
+        try:
+            return kind(text)
+        except ValueError:
+            continue
+    raise ValueError(f"{name} must be a number, not {text!r}")

@@ -1,0 +1,90 @@
+"""Results as text."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+
+from rich import box
+from rich.console import Console
+from rich.table import Table
+
+from turborx.results import Point, Results
+
+_HEADINGS = (
+    "receiver",
+    "arith",
+    "Eb/N0",
+    "frames",
+    "errors",
+    "FER",
+    "95 % interval",
+    "BER",
+    "iter",
+    "sec",
+)
+
+
+def say(text: str | Table = "") -> None:
+    # Wide enough that no figure is ever cut, and with no markup, since names come from users.
+    Console(markup=False, emoji=False, highlight=False, width=1000).print(text)
+
+
+def table(headings: Sequence[str], rows: Iterable[Sequence[str]], text_columns: int) -> Table:
+    """The first `text_columns` are set flush left, and the rest flush right."""
+    result = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+    for index, heading in enumerate(headings):
+        result.add_column(heading, justify="left" if index < text_columns else "right")
+    for row in rows:
+        result.add_row(*row)
+    return result
+
+
+def show(results: Results) -> None:
+    for line in results._describe():
+        say(line)
+    say()
+    say(table(_HEADINGS, (_row(p) for curve in results.curves().values() for p in curve), 2))
+    curves = results.curves()
+    for (receiver, arith), points in curves.items():
+        if arith == "fixed":
+            say()
+            _show_fixed_point(receiver, points)
+            if (receiver, "float") in curves or (receiver, "double") in curves:
+                _show_loss(receiver, results)
+
+
+def _row(point: Point) -> list[str]:
+    # With no errors, all that is known is a bound, and a frame's bits cannot do worse than it.
+    bound = f"<{point.fer_high:.1e}"
+    return [
+        point.receiver,
+        point.arith,
+        f"{point.ebn0_db:.2f}",
+        str(point.frames),
+        str(point.frame_errors),
+        f"{point.fer:.2e}" if point.frame_errors else bound,
+        f"{point.fer_low:.1e} {point.fer_high:.1e}" if point.frame_errors else "",
+        f"{point.ber:.2e}" if point.frame_errors else bound,
+        f"{point.mean_iterations:.1f}",
+        f"{point.seconds:.1f}",
+    ]
+
+
+def _show_fixed_point(receiver: str, points: list[Point]) -> None:
+    in_float = ", ".join(points[0].float_stages) or "nothing"
+    say(f"{receiver} in fixed point: {', '.join(points[0].fixed_stages)}. In float: {in_float}.")
+    frames = sum(point.frames for point in points)
+    totals = sum((Counter(point.saturations) for point in points), Counter[str]())
+    rates = ", ".join(f"{name} {_rate(count / frames)}" for name, count in totals.most_common())
+    say(f"Saturations a frame: {rates or 'none'}")
+
+
+def _rate(value: float) -> str:
+    return f"{value:.0f}" if value >= 10 else f"{value:.2g}"
+
+
+def _show_loss(receiver: str, results: Results) -> None:
+    losses = [loss for loss in results.losses() if loss.receiver == receiver]
+    for loss in losses:
+        say(f"Fixed-point loss: {loss} (95 % interval)")
+    if not losses:
+        say("Fixed-point loss: not measured. It needs errors on both sides of FER 0.1 or 0.01.")

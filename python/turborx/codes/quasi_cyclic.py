@@ -1,0 +1,41 @@
+"""Quasi-cyclic parity-check matrices."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+
+from turborx import _core
+
+EMPTY = -1
+
+
+def check_size(columns: int, rows: int, ones: int = 1) -> None:
+    """Refuses a matrix beyond the limits. Call it before building one."""
+    if not (1 <= columns <= _core.MAX_SIDE and 1 <= rows <= _core.MAX_SIDE):
+        raise ValueError(
+            f"a matrix of {rows} rows and {columns} columns is outside "
+            f"the limits of 1 to {_core.MAX_SIDE} each"
+        )
+    if not 1 <= ones <= _core.MAX_EDGES:
+        raise ValueError(f"a matrix must have from 1 to {_core.MAX_EDGES} ones, not {ones}")
+
+
+@dataclass(frozen=True, eq=False)
+class BaseMatrix:
+    """H in z by z blocks. Shift s puts row r's one in column (r + s) mod z; -1 is a zero block."""
+
+    shifts: NDArray[np.int64]
+    z: int
+
+    def expand(self) -> sparse.csr_array:
+        z = self.z
+        block_rows, block_columns = np.nonzero(self.shifts != EMPTY)
+        shape = (self.shifts.shape[0] * z, self.shifts.shape[1] * z)
+        check_size(shape[1], shape[0], block_rows.size * z)
+        within = np.arange(z)
+        shifts = self.shifts[block_rows, block_columns]
+        rows = (z * block_rows[:, None] + within).ravel()
+        columns = (z * block_columns[:, None] + (within + shifts[:, None]) % z).ravel()
+        return sparse.csr_array((np.ones(rows.size, np.uint8), (rows, columns)), shape=shape)

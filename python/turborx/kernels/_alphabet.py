@@ -1,0 +1,54 @@
+from collections.abc import Sequence
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from turborx import _checks, _core
+
+
+class Alphabet:
+    """The symbols that one subblock can carry.
+
+    Its first bits choose a row of `patterns`, which gives each slot an index into `modes`, or -1
+    to leave it idle. The other bits fill the active slots in rising order. Point i of a mode
+    carries the bits of i, most significant first.
+
+    >>> Alphabet.index_modulation(order=2, group=4, active=1).map([[1, 0, 1]]).real
+    array([[ 0.,  0., -1.,  0.]], dtype=float32)
+    """
+
+    def __init__(self, modes: Sequence[ArrayLike], patterns: ArrayLike) -> None:
+        self.modes = tuple(_checks.array("modes", m, np.complex128, (None,)).copy() for m in modes)
+        table = _checks.array("patterns", patterns, np.float64, (None, None))
+        if not np.isin(table, np.arange(-1, len(self.modes))).all():
+            raise ValueError("patterns must hold indices into modes, or -1 for an idle slot")
+        self.patterns: NDArray[np.int64] = table.astype(np.int64)
+        self._by_axis = self._native(split_axes=True)
+
+    @classmethod
+    def qam(cls, order: int) -> Self:
+        """One slot of BPSK, QPSK, 8PSK, or 16- to 256-QAM, with unit mean energy."""
+        return cls.index_modulation(order, 1, 1)
+
+    @classmethod
+    def index_modulation(cls, order: int, group: int, active: int) -> Self:
+        """`active` of `group` slots carry `qam(order)`, and their choice carries bits too."""
+        group, active = _checks.integer("group", group), _checks.integer("active", active)
+        points = _core.constellation(_checks.integer("order", order))
+        return cls([points], _core.index_patterns(group, active))
+
+    @property
+    def slots(self) -> int:
+        return int(self.patterns.shape[1])
+
+    @property
+    def bits(self) -> int:
+        return self._by_axis.bits
+
+    def map(self, bits: ArrayLike) -> NDArray[np.complex64]:
+        """(subblocks, bits) to (subblocks, slots)."""
+        return self._by_axis.map(_checks.bits("bits", bits, self.bits))
+
+    def _native(self, *, split_axes: bool) -> _core.Alphabet:
+        return _core.Alphabet([m.tolist() for m in self.modes], self.patterns.tolist(), split_axes)

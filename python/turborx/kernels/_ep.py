@@ -1,0 +1,94 @@
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from turborx import _checks, _core
+from turborx.formats import FormatsLike, native_numerics, with_named_saturations
+from turborx.kernels._alphabet import Alphabet
+from turborx.kernels._arrays import Complexes, Reals, complex_input, variance_input
+
+# Infinite priors and log-likelihoods stop here, where float32 still resolves an LLR of 0.001.
+_CERTAIN = 1e4
+
+
+@dataclass(frozen=True, eq=False)
+class EpOutput:
+    extrinsic: Reals
+    """(subblocks, bits) LLRs."""
+    mean: Complexes
+    """(subblocks, slots) posterior means."""
+    variance: Reals
+    log_evidence: Reals
+    """(subblocks,): the log of the posterior's normaliser."""
+    saturations: dict[str, int]
+    divided_mean: Complexes | None = None
+    """The posterior divided by the Gaussian message, if there was one."""
+    divided_variance: Reals | None = None
+
+
+def ep(
+    alphabet: Alphabet,
+    weighted_mean: ArrayLike | None = None,
+    precision: ArrayLike | None = None,
+    *,
+    log_likelihood: ArrayLike | None = None,
+    prior: ArrayLike = 0.0,
+    cap: float = 0.9,
+    damping: float = 1.0,
+    previous: tuple[ArrayLike, ArrayLike] | None = None,
+    arith: str = "float",
+    formats: FormatsLike = None,
+) -> EpOutput:
+    """Exact moment matching over each subblock, then Gaussian division.
+
+    Give either Gaussian messages of shape (subblocks, slots), which for y = g x + CN(0, v) are
+    `weighted_mean` = conj(g) y / v and `precision` = |g|^2 / v; or a `log_likelihood` of shape
+    (subblocks, slots, points), over the modes' points in order and relative to an idle slot.
+
+    `prior` holds (subblocks, bits) LLRs. Before the division, the posterior variance is cut to
+    `cap` times the message's. The result is `damping` times the quotient plus the rest of
+    `previous`, an earlier (divided_mean, divided_variance).
+    """
+    if log_likelihood is None and weighted_mean is not None and precision is not None:
+        inputs = _gaussian_inputs(alphabet, weighted_mean, precision, previous)
+        native = alphabet._by_axis
+    elif log_likelihood is not None and all(
+        x is None for x in (weighted_mean, precision, previous)
+    ):
+        shape = (None, alphabet.slots, sum(mode.size for mode in alphabet.modes))
+        logs = _checks.array("log_likelihood", log_likelihood, np.float64, shape, infinite=True)
+        inputs = {"log_likelihood": _finite(logs)}
+        native = alphabet._native(split_axes=False)
+    else:
+        raise ValueError("give weighted_mean and precision, or else log_likelihood alone")
+    bits = (len(next(iter(inputs.values()))), alphabet.bits)
+    inputs["prior"] = _finite(_checks.spread("prior", prior, np.float64, bits, infinite=True))
+    cap, damping = _checks.real("cap", cap), _checks.real("damping", damping)
+    return EpOutput(
+        **with_named_saturations(
+            _core.ep(native, inputs, cap, damping, native_numerics(arith, formats))
+        )
+    )
+
+
+def _finite(logs: Reals) -> Reals:
+    return np.nan_to_num(logs, posinf=_CERTAIN, neginf=-_CERTAIN).clip(-1e12, 1e12)
+
+
+def _gaussian_inputs(
+    alphabet: Alphabet,
+    weighted_mean: ArrayLike,
+    precision: ArrayLike,
+    previous: tuple[ArrayLike, ArrayLike] | None,
+) -> dict[str, NDArray[Any]]:
+    means = _checks.array("weighted_mean", weighted_mean, np.complex128, (None, alphabet.slots))
+    inputs: dict[str, NDArray[Any]] = {
+        "weighted_mean": complex_input("weighted_mean", means, means.shape),
+        "precision": variance_input("precision", precision, means.shape),
+    }
+    if previous is not None:
+        inputs["previous_mean"] = complex_input("previous[0]", previous[0], means.shape)
+        inputs["previous_variance"] = variance_input("previous[1]", previous[1], means.shape)
+    return inputs

@@ -1,0 +1,40 @@
+from dataclasses import dataclass
+from typing import Any, Unpack
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy import sparse
+
+from turborx._decoder import DecoderKeywords, DecoderSettings
+from turborx.codes import Decoded, LdpcCode
+from turborx.formats import FormatsLike
+
+
+@dataclass(frozen=True, eq=False)
+class LdpcOutput(Decoded):
+    extrinsic: NDArray[np.floating[Any]]
+    """(frames, n): the sum of each bit's check messages."""
+    messages: NDArray[np.floating[Any]]
+    """(frames, edges) check-to-bit messages, in the order of H's rows."""
+
+
+def ldpc(
+    code: LdpcCode,
+    llr: ArrayLike,
+    *,
+    messages: ArrayLike = 0.0,
+    arith: str = "float",
+    formats: FormatsLike = None,
+    **decoder: Unpack[DecoderKeywords],
+) -> LdpcOutput:
+    """Soft-in soft-out decoding: `LdpcCode.decode` with what a turbo loop needs.
+
+    Pass an earlier call's `messages` to carry on from them with new LLRs.
+    """
+    out = code._run_decoder(llr, arith, formats, DecoderSettings.of(**decoder), messages)
+    columns = code.parity_check.indices
+    edges = np.arange(columns.size)
+    edge_to_bit = sparse.csr_array(
+        (np.ones(edges.size, np.float32), (edges, columns)), shape=(edges.size, code.n)
+    )
+    return LdpcOutput(**out, extrinsic=out["messages"] @ edge_to_bit)

@@ -1,0 +1,215 @@
+"""What every link shares."""
+
+import dataclasses
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, ClassVar, Unpack, cast
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from turborx import _checks, _core
+from turborx._decoder import DecoderKeywords, DecoderSettings
+from turborx._text import PathLike
+from turborx.codes import LdpcCode
+from turborx.formats import FormatsLike, native_numerics, with_named_saturations
+
+MAX_OUTER = 1000
+MAX_SEED = 2**64 - 1
+MAX_FRAMES = 2**62
+LOWEST_DB = -100.0
+HIGHEST_DB = 300.0
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Observation:
+    """What a receiver is given."""
+
+    samples: NDArray[Any]
+    """(frames, samples), prefixes included."""
+    noise_var: float | NDArray[Any]
+    """Of one complex sample: a number, or one for each frame."""
+    csi: NDArray[Any] | None = None
+    """The channel, where the link's receivers know it."""
+    phase: NDArray[Any] | None = None
+    """The true phase in radians, which only `genie` reads."""
+
+
+@dataclass(frozen=True, eq=False)
+class Reception:
+    bits: NDArray[np.uint8]
+    """(frames, k) information bits."""
+    ok: NDArray[np.bool_]
+    """Whether every check holds."""
+    iterations: NDArray[np.int32]
+    """The decoder's, over all rounds."""
+    rounds: NDArray[np.int32]
+    """Of the turbo loop."""
+    phase: NDArray[np.float32] | None
+    """The estimated phase in radians, where the link has one."""
+    saturations: dict[str, int]
+
+
+@dataclass(frozen=True)
+class Receiver:
+    summary: str
+    csi: str
+    """What it is told of the channel, as results report it."""
+    fixed_stages: tuple[str, ...]
+    float_stages: tuple[str, ...] = ()
+    """What stays in float when the rest runs in fixed point."""
+
+
+def option(default: Any, summary: str, choices: Sequence[str] = ()) -> Any:
+    """A link's field: a `--set` key, of its default's type."""
+    return dataclasses.field(default=default, metadata={"summary": summary, "choices": choices})
+
+
+@dataclass(frozen=True, kw_only=True)
+class Link(ABC):
+    """A transmitter, a channel and its receivers. `code` may be given as a name or a path."""
+
+    name: ClassVar[str]
+    summary: ClassVar[str]
+    energy: ClassVar[str]
+    """How Eb is counted."""
+    receivers: ClassVar[Mapping[str, Receiver]]
+    """The first is the default."""
+
+    code: LdpcCode | PathLike
+
+    def __post_init__(self) -> None:
+        for field in self._option_fields():
+            object.__setattr__(self, field.name, _checked(field, getattr(self, field.name)))
+        if not isinstance(self.code, LdpcCode):
+            object.__setattr__(self, "code", LdpcCode.load(self.code))
+        self._native()  # The core knows which options go together.
+
+    @property
+    def k(self) -> int:
+        """Information bits in a frame."""
+        return self._code.k
+
+    @property
+    def samples(self) -> int:
+        """Complex samples in a frame."""
+        return self._native().shape.samples
+
+    def noise_var(self, ebn0_db: float) -> float:
+        """The noise variance of a complex sample. An infinite Eb/N0 gives no noise."""
+        return self._native().noise_var(10 ** (decibels("ebn0_db", ebn0_db) / 10))
+
+    def transmit(self, bits: ArrayLike) -> NDArray[np.complex64]:
+        """(frames, k) bits to (frames, samples), of unit mean power."""
+        return self._native().transmit(_checks.bits("bits", bits, self.k))
+
+    def channel(
+        self, samples: ArrayLike, ebn0_db: float, seed: int = 0, *, first_frame: int = 0
+    ) -> Observation:
+        """A frame's channel and noise depend on `seed` and on its number alone."""
+        sent = _checks.array("samples", samples, np.complex64, (None, self.samples))
+        noise_var = self.noise_var(ebn0_db)
+        seed = _checks.integer("seed", seed, 0, MAX_SEED)
+        first_frame = _checks.integer("first_frame", first_frame, 0, MAX_FRAMES)
+        out = self._native().channel(sent, noise_var, seed, first_frame)
+        return Observation(
+            samples=out["samples"],
+            noise_var=noise_var,
+            csi=_by_frame(out["csi"], self._csi_shape()),
+            phase=_by_frame(out["phase"], self._phase_shape()),
+        )
+
+    def receive(
+        self,
+        seen: Observation,
+        receiver: str | None = None,
+        arith: str = "float",
+        *,
+        formats: FormatsLike = None,
+        outer: int = 20,
+        **decoder: Unpack[DecoderKeywords],
+    ) -> Reception:
+        """Runs up to `outer` turbo rounds. The other keywords are those of `LdpcCode.decode`."""
+        receiver = self._receiver_name(receiver)
+        options = receiver_options(receiver, arith, formats, DecoderSettings.of(**decoder), outer)
+        out = self._native().receive(self._inputs(seen, receiver), options)
+        out["phase"] = _by_frame(np.angle(out.pop("phasors")), self._phase_shape())
+        return Reception(**with_named_saturations(out))
+
+    @abstractmethod
+    def _native(self) -> _core.Link:
+        """The link on the instruction set now in use."""
+
+    def _csi_shape(self) -> tuple[int, ...] | None:
+        return None
+
+    def _phase_shape(self) -> tuple[int, ...] | None:
+        return None
+
+    @property
+    def _code(self) -> LdpcCode:
+        return cast(LdpcCode, self.code)
+
+    @classmethod
+    def _option_fields(cls) -> list[dataclasses.Field[Any]]:
+        return [field for field in dataclasses.fields(cls) if field.name != "code"]
+
+    def _options(self) -> dict[str, Any]:
+        return {field.name: getattr(self, field.name) for field in self._option_fields()}
+
+    def _receiver_name(self, given: str | None) -> str:
+        if given is None:
+            return next(iter(self.receivers))
+        return _checks.choice(f"{self.name} receiver", given, self.receivers)
+
+    def _inputs(self, seen: Observation, receiver: str) -> dict[str, NDArray[Any]]:
+        if not isinstance(seen, Observation):
+            raise ValueError(f"seen must be an Observation, not {type(seen).__name__}")
+        samples = _checks.array("samples", seen.samples, np.complex64, (None, self.samples))
+        frames = len(samples)
+        inputs = {
+            "samples": samples,
+            "noise_var": _checks.variances("noise_var", seen.noise_var, (frames,)),
+        }
+        if shape := self._csi_shape():
+            if seen.csi is None:
+                raise ValueError(f"{self.name} needs csi, of shape {(frames, *shape)}")
+            inputs["csi"] = _checks.array("csi", seen.csi, np.complex64, (frames, *shape))
+        elif seen.csi is not None:
+            raise ValueError(f"{self.name} takes no csi")
+        if receiver == "genie" and (shape := self._phase_shape()):
+            if seen.phase is None:
+                raise ValueError(f"genie needs the true phase, of shape {(frames, *shape)}")
+            phase = _checks.array("phase", seen.phase, np.float64, (frames, *shape))
+            inputs["phase"] = np.where(abs(phase) < 1e3, phase, phase % (2 * np.pi))
+        return inputs
+
+
+def receiver_options(
+    receiver: str, arith: str, formats: FormatsLike, decoder: DecoderSettings, outer: int
+) -> _core.ReceiverOptions:
+    outer = _checks.integer("outer", outer, 1, MAX_OUTER)
+    return _core.ReceiverOptions(receiver, native_numerics(arith, formats), decoder.native(), outer)
+
+
+def decibels(name: str, given: object) -> float:
+    value = _checks.real(name, given)
+    if not (LOWEST_DB <= value <= HIGHEST_DB or value == math.inf):
+        raise ValueError(
+            f"{name} must be between {LOWEST_DB:g} and {HIGHEST_DB:g} dB, or inf, not {value:g}"
+        )
+    return value
+
+
+def _checked(field: dataclasses.Field[Any], given: object) -> int | float | str:
+    if isinstance(field.default, str):
+        return _checks.choice(field.name, given, field.metadata["choices"])
+    if isinstance(field.default, int):
+        return _checks.integer(field.name, given)
+    return _checks.real(field.name, given)
+
+
+def _by_frame(rows: NDArray[Any], shape: tuple[int, ...] | None) -> NDArray[Any] | None:
+    return None if shape is None else rows.reshape(len(rows), *shape)
