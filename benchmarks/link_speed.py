@@ -1,0 +1,53 @@
+"""Frames per CPU second of the whole default OFDM-IM simulation at 7 dB, on one thread.
+
+    python benchmarks/link_speed.py [--peer COMMAND --peer-frames N]
+
+A peer is any command that simulates N frames of the same link. It is timed in the same run.
+"""
+
+import argparse
+import os
+import resource
+import shlex
+import subprocess
+
+import turborx as trx
+from turborx import _core
+
+
+def frames_per_second(arith: str, frames: int) -> tuple[float, float]:
+    """The rate, and the FER that goes with it."""
+    point = trx.simulate(trx.OfdmIm(), 7.0, arith=arith, frames=frames, workers=1).points[0]
+    return point.frames / point.cpu_seconds, point.fer
+
+
+def cpu_seconds(command: str) -> float:
+    before = resource.getrusage(resource.RUSAGE_CHILDREN)
+    subprocess.run(shlex.split(command), check=True)
+    after = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--frames", type=int, default=4000)
+    parser.add_argument("--peer")
+    parser.add_argument("--peer-frames", type=int, default=256)
+    arguments = parser.parse_args()
+
+    peer = arguments.peer_frames / cpu_seconds(arguments.peer) if arguments.peer else None
+    if peer:
+        print(f"peer      {peer:.1f} frames/s")
+    for isa in _core.supported_isas():
+        os.environ["TURBORX_ISA"] = isa
+        floating, float_fer = frames_per_second("float", arguments.frames)
+        fixed, fixed_fer = frames_per_second("fixed", arguments.frames)
+        print(
+            f"{isa:9} float {floating:.0f} frames/s (FER {float_fer:.1e}), "
+            f"fixed {fixed:.0f} (FER {fixed_fer:.1e}), fixed/float {fixed / floating:.2f}"
+            + (f", float/peer {floating / peer:.1f}" if peer else "")
+        )
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,44 @@
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+from hypothesis import settings
+
+import turborx as trx
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture
+def rng():
+    return np.random.default_rng(2024)
+
+
+@pytest.fixture(params=trx._core.supported_isas())
+def isa(request, monkeypatch):
+    """Runs the test once on each instruction set that this processor has."""
+    monkeypatch.setenv("TURBORX_ISA", request.param)
+    return request.param
+
+
+@pytest.fixture
+def reference_data():
+    folder = os.environ.get("TURBORX_REFERENCE_DATA")
+    if not folder:
+        pytest.skip("TURBORX_REFERENCE_DATA does not name a folder of published codes and curves")
+    return Path(folder).resolve()
+
+
+@pytest.fixture
+def cli(tmp_path):
+    """Runs the real command in an empty folder."""
+
+    def run(*arguments):
+        command = [sys.executable, "-m", "turborx", *map(str, arguments)]
+        return subprocess.run(command, capture_output=True, text=True, cwd=tmp_path, check=False)
+
+    return run
