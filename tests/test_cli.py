@@ -20,11 +20,11 @@ POINT_FIELDS = {
 
 
 def test_the_readme_command_shows_two_curves_and_their_gap(cli, tmp_path):
-    run = cli("ber", "--plot", "ber.png", "--max-frames", "300")
+    run = cli("ber", "--plot", "ber.png")
     assert (run.returncode, run.stderr) == (0, "")
     assert run.stdout.startswith("ofdm-im: ")
     assert "Fixed-point loss: " in run.stdout
-    assert " dB at FER 0.1" in run.stdout
+    assert " dB at FER 0.01" in run.stdout
     assert "Saturations a frame: ldpc." in run.stdout
     assert (tmp_path / "ber.png").read_bytes().startswith(b"\x89PNG")
 

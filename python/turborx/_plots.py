@@ -61,6 +61,10 @@ def _draw(results: "Results", figure: Figure) -> Figure:
         _draw_curve(ber_axes, fer_axes, [p for p in points if math.isfinite(p.ebn0_db)], style)
     for axes, label in ((ber_axes, "Bit error rate"), (fer_axes, "Frame error rate")):
         axes.set(xlabel="Eb/N0 (dB)", ylabel=label, yscale="log")
+        # Typeset powers of ten would take longer than all the rest, and Ctrl-C waits for the plot.
+        axes.yaxis.set_major_formatter(lambda rate, _: f"1e{math.log10(rate):.0f}")
+        axes.yaxis.set_minor_formatter("")
+        axes.set_ylim(10 ** math.floor(math.log10(axes.get_ylim()[0])), 1.2)
         axes.grid(which="major", alpha=0.5)
         axes.grid(which="minor", alpha=0.15)
     if curves:

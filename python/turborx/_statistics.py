@@ -7,6 +7,8 @@ from numpy.typing import NDArray
 from scipy import special
 
 CONFIDENCE = 0.95
+# With fewer errors at a point, a jackknife through it understates the uncertainty.
+FEWEST_ERRORS = 10
 _TAIL = (1 - CONFIDENCE) / 2
 
 
@@ -35,7 +37,7 @@ class GroupedCurve:
         if above.size == 0 or above[-1] + 1 == len(frames):
             return None
         pair = slice(above[-1], above[-1] + 2)
-        if not errors[pair].all():
+        if errors[pair, 0].min() < FEWEST_ERRORS or not errors[pair].all():
             return None
         high, low = np.log(errors[pair] / frames[pair])
         if (high <= low).any():

@@ -1,6 +1,7 @@
 """Monte Carlo error rates."""
 
 import itertools
+import math
 import os
 from collections.abc import Iterable
 from typing import Any, Unpack
@@ -17,7 +18,8 @@ from turborx.results import Point, Results
 
 MAX_POINTS = 10_000
 MAX_WORKERS = 1024
-_QUICK_LOOK = Stop(max_frames=10_000, frame_errors=100)
+_FRAME_ERRORS = 100
+_BITS_FOR_A_QUICK_LOOK = 16_000_000
 _FRAMES_FOR_A_GIVEN_TARGET = 1_000_000
 
 
@@ -49,9 +51,9 @@ def simulate(
     """Counts errors for each receiver and arithmetic at each Eb/N0, all on the same frames.
 
     With neither `ebn0_db` nor `snr_db`, it finds the waterfall. A point runs exactly `frames`
-    frames, or else until `frame_errors` (100) or `max_frames` (10,000; a million if `frame_errors`
-    is given). Counts do not depend on `workers`, which defaults to a thread for each processor.
-    The remaining keywords are those of `LdpcCode.decode`.
+    frames, or else until `frame_errors` (100) or `max_frames` (about 16 million bits' worth, or a
+    million frames if `frame_errors` is given). Counts do not depend on `workers`, which defaults to
+    a thread for each processor. The remaining keywords are those of `LdpcCode.decode`.
     """
     if not isinstance(link, Link):
         raise ValueError(f"link must be a link such as turborx.OfdmIm(), not {link!r}")
@@ -60,7 +62,7 @@ def simulate(
         dict.fromkeys(_checks.choice("arith", a, ARITHMETICS) for a in _several("arith", arith))
     )
     levels = _levels(link, ebn0_db, snr_db)
-    stop = _stop(frames, frame_errors, max_frames)
+    stop = _stop(link, frames, frame_errors, max_frames)
     runner = Runner(
         link,
         DecoderSettings.of(**decoder),
@@ -119,19 +121,24 @@ def _levels(link: Link, ebn0_db: Any, snr_db: Any) -> list[float] | None:
     return list(dict.fromkeys(decibels("ebn0_db", level) for level in levels))
 
 
-def _stop(frames: int | None, frame_errors: int | None, max_frames: int | None) -> Stop:
+def _stop(link: Link, frames: int | None, frame_errors: int | None, max_frames: int | None) -> Stop:
     if frames is not None:
         if frame_errors is not None or max_frames is not None:
             raise ValueError("frames runs an exact count; leave out frame_errors and max_frames")
         return Stop(_checks.integer("frames", frames, 1, MAX_FRAMES))
     if max_frames is None:
-        max_frames = _QUICK_LOOK.max_frames if frame_errors is None else _FRAMES_FOR_A_GIVEN_TARGET
+        max_frames = _quick_look(link) if frame_errors is None else _FRAMES_FOR_A_GIVEN_TARGET
     if frame_errors is None:
-        frame_errors = _QUICK_LOOK.frame_errors
+        frame_errors = _FRAME_ERRORS
     return Stop(
         _checks.integer("max_frames", max_frames, 1, MAX_FRAMES),
         _checks.integer("frame_errors", frame_errors, 1, MAX_FRAMES),
     )
+
+
+def _quick_look(link: Link) -> int:
+    """Whole thousands of frames, which take about as long for any code."""
+    return min(1000 * math.ceil(_BITS_FOR_A_QUICK_LOOK / link.k / 1000), _FRAMES_FOR_A_GIVEN_TARGET)
 
 
 def _processors() -> int:

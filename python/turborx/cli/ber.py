@@ -43,7 +43,7 @@ def ber(
         str | None, _option("N", "Stop a point at N frame errors. Default: 100.")
     ] = None,
     max_frames: Annotated[
-        str | None, _option("N", "Or at N frames. Default: 1e4, or 1e6 with --frame-errors.")
+        str | None, _option("N", "Or at N frames. Default: 16 Mbit, or 1e6 with --frame-errors.")
     ] = None,
     seed: Annotated[int, _option("N", "Decides every frame's bits, channel and noise.")] = 0,
     workers: Annotated[int | None, _option("N", "Threads. Default: every processor.")] = None,

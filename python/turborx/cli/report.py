@@ -87,4 +87,4 @@ def _show_loss(receiver: str, results: Results) -> None:
     for loss in losses:
         say(f"Fixed-point loss: {loss} (95 % interval)")
     if not losses:
-        say("Fixed-point loss: not measured. It needs errors on both sides of FER 0.1 or 0.01.")
+        say("Fixed-point loss: not measured. It needs 10 errors on each side of FER 0.1 or 0.01.")
