@@ -10,7 +10,7 @@ from scipy import sparse
 
 import turborx as trx
 from helpers import random_bits
-from turborx.codes import builtin_names
+from turborx.codes import BaseMatrix, builtin_names
 from turborx.codes.code import _builtin_files
 
 
@@ -101,6 +101,8 @@ def test_the_constructor_chooses_a_lifting_and_follows_its_seed(n, k):
         (lambda: trx.LdpcCode([1, 1, 0]), "two dimensions"),
         (lambda: trx.LdpcCode(sparse.coo_array((2, 10**9))), "outside the limits"),
         (lambda: trx.LdpcCode.load("wifi-1944-1/3"), "did you mean 'wifi-1944-"),
+        (lambda: trx.LdpcCode.load("wifi-1944-0.5"), "did you mean 'wifi-1944-"),
+        (lambda: BaseMatrix([[0, 1, 4]], 4), "shifts must be whole numbers from -1 to 3"),
         (lambda: trx.LdpcCode.load("missing.alist"), "cannot read missing.alist"),
         (lambda: trx.LdpcCode.construct(1009, 500), "share no factor"),
         (lambda: trx.LdpcCode.construct(96, 48, z=2), "without 4-cycles"),

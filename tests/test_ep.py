@@ -153,6 +153,11 @@ def test_the_quotient_times_the_message_is_the_capped_posterior(rng):
         )
 
 
+def test_an_impossible_point_loses_to_any_possible_one():
+    out = ep(Alphabet.qam(4), log_likelihood=[[[-np.inf, -2e4, -np.inf, -np.inf]]])
+    np.testing.assert_allclose(out.mean, [[QPSK[1]]], atol=1e-6)
+
+
 def test_infinite_priors_are_known_bits():
     out = ep(Alphabet.qam(4), [[0.5 + 0.25j]], 1.0, prior=[[-np.inf, np.inf]])
     np.testing.assert_allclose(out.mean, [[(-1 + 1j) / np.sqrt(2)]], atol=1e-6)

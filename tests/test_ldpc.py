@@ -135,6 +135,14 @@ def test_infinite_llrs_are_known_bits_and_zeros_are_erasures(arith, rule, rng):
     assert not CODE.decode(np.full((1, CODE.n), -0.0), arith=arith, rule=rule).bits.any()
 
 
+@pytest.mark.parametrize("arith", ["float", "fixed"])
+def test_a_known_bit_is_never_outvoted(arith):
+    llr = np.full((1, CODE.n), np.inf)
+    llr[0, 0] = -np.inf
+    out = CODE.decode(llr, arith=arith)
+    assert (out.bits[0, 0], out.ok[0]) == (1, False)
+
+
 def test_any_layout_and_dtype_decode_alike(rng):
     llr = np.rint(noisy(rng, 5, 0.8)[1])
     wanted = CODE.decode(llr).llr

@@ -1,6 +1,7 @@
 """The contract that every link and receiver keeps."""
 
 import dataclasses
+import signal
 
 import numpy as np
 import pytest
@@ -143,3 +144,16 @@ def test_a_bad_observation_is_named(change, message):
 def test_impossible_options_are_refused(options, message):
     with pytest.raises(ValueError, match=message):
         trx.OfdmIm(**options)
+
+
+def test_a_signal_ends_a_long_receive():
+    link = short_link()
+    _, seen = send(link, 500, 0)
+    previous = signal.signal(signal.SIGALRM, signal.default_int_handler)
+    signal.setitimer(signal.ITIMER_REAL, 0.5)
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            link.receive(seen, outer=1000, iterations=1000)  # hours of work
+    finally:
+        signal.setitimer(signal.ITIMER_REAL, 0)
+        signal.signal(signal.SIGALRM, previous)

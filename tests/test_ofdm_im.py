@@ -143,6 +143,22 @@ def test_thresholds_with_sum_product(receiver, ebn0_db, frames):
     assert results.points[0].fer <= 0.1
 
 
+@pytest.mark.parametrize("arith", ["float", "fixed"])
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"order": 256, "active": 4, "phase_noise_deg": 0},
+        {"order": 64, "active": 1, "phase_noise_deg": 0.2},
+    ],
+    ids=str,
+)
+def test_dense_constellations_lose_no_frame_without_noise(options, arith):
+    point = trx.simulate(
+        trx.OfdmIm(code="wifi-1944-5/6", **options), np.inf, arith=arith, frames=200
+    ).points[0]
+    assert point.frame_errors == 0
+
+
 def test_nothing_decodes_at_the_coded_modulation_limit():
     assert trx.simulate(trx.OfdmIm(), 4.4, receiver="genie", frames=16, outer=3).points[0].fer == 1
 

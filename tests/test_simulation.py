@@ -87,6 +87,7 @@ def test_the_plot_bounds_a_clean_point_and_keeps_names_as_text(tmp_path):
     ber_axes, fer_axes = results.plot(tmp_path / "ber.svg").axes
     assert list(ber_axes.lines[0].get_xdata()) == [1, 2]
     assert fer_axes.lines[-1].get_xydata().tolist() == [[9, results.points[2].fer_high]]
+    assert trx.simulate(LINK, np.inf, frames=1).plot(tmp_path / "empty.png").axes
     assert r"$\bad{$ &amp; &lt;b&gt;" in (tmp_path / "ber.svg").read_text()
 
 

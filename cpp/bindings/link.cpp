@@ -1,3 +1,5 @@
+#include <chrono>
+
 #include "bindings.hpp"
 
 namespace turborx::bindings {
@@ -29,7 +31,35 @@ py::dict channel(const Link& link, const Input<Sample>& samples, double noise_va
   });
 }
 
-py::dict receive(const Link& link, const py::dict& inputs, const ReceiverOptions& options) {
+/// Lets Ctrl-C through, without taking the GIL more than a few times a second.
+std::function<void()> signal_poll() {
+  using Clock = std::chrono::steady_clock;
+  return [looked = Clock::now()]() mutable {
+    if (Clock::now() - looked < std::chrono::milliseconds(100)) return;
+    looked = Clock::now();
+    const py::gil_scoped_acquire acquired;
+    if (PyErr_CheckSignals() != 0) throw py::error_already_set();
+  };
+}
+
+/// `decode` overwrites an array of words, and returns (ok, iterations).
+void simulate(const Link& link, ReceiverOptions options, double noise_var, std::uint64_t seed,
+              Tally& tally, const py::object& decode) {
+  if (!decode.is_none()) {
+    options.external_decoder = [&decode](std::span<std::int16_t> words) {
+      const py::gil_scoped_acquire acquired;
+      py::array_t<std::int16_t> array(std::ssize(words), words.data());
+      const auto [ok, iterations] = decode(array).cast<std::pair<bool, int>>();
+      std::copy_n(array.data(), words.size(), words.begin());
+      return DecoderVerdict{ok, iterations};
+    };
+  }
+  const py::gil_scoped_release released;
+  link.simulate(options, noise_var, seed, tally);
+}
+
+py::dict receive(const Link& link, const py::dict& inputs, ReceiverOptions options) {
+  options.poll = signal_poll();
   Inputs in(inputs);
   const py::ssize_t frames = in.rows("samples");
   const FrameShape shape = link.shape();
@@ -70,7 +100,10 @@ void bind_tally(py::module_& module) {
 void bind_link(py::module_& module) {
   bind_tally(module);
   py::class_<ReceiverOptions>(module, "ReceiverOptions")
-      .def(py::init<std::string, Numerics, DecoderOptions, int>());
+      .def(py::init([](const std::string& name, const Numerics& numerics,
+                       const DecoderOptions& decoder, int outer) {
+        return ReceiverOptions{name, numerics, decoder, outer, nullptr, nullptr};
+      }));
   py::class_<FrameShape>(module, "FrameShape")
       .def_readonly("symbols", &FrameShape::symbols)
       .def_readonly("samples", &FrameShape::samples)
@@ -81,7 +114,7 @@ void bind_link(py::module_& module) {
       .def("transmit", &transmit)
       .def("channel", &channel)
       .def("receive", &receive)
-      .def("simulate", &Link::simulate, py::call_guard<py::gil_scoped_release>());
+      .def("simulate", &simulate);
 }
 
 }  // namespace turborx::bindings

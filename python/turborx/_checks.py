@@ -40,6 +40,17 @@ def integer(name: str, given: object, lowest: int = -(2**31), highest: int = 2**
     return value
 
 
+def instance(name: str, given: object, kind: type) -> None:
+    if not isinstance(given, kind):
+        raise ValueError(f"{name} must be of type {kind.__name__}, not {type(given).__name__}")
+
+
+def flag(name: str, given: object) -> bool:
+    if not isinstance(given, int | np.bool_ | np.integer) or given not in (0, 1):
+        raise ValueError(f"{name} must be True or False, not {given!r}")
+    return bool(given)
+
+
 def real(name: str, given: object) -> float:
     if isinstance(given, bool) or not isinstance(given, numbers.Real) or math.isnan(given):
         raise ValueError(f"{name} must be a number, not {given!r}")

@@ -1,10 +1,11 @@
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 _Arrays = Mapping[str, NDArray[Any]]
+_Decode = Callable[[NDArray[np.int16]], tuple[bool, int]]
 _Outputs = dict[str, Any]
 
 MAX_SIDE: int
@@ -122,7 +123,13 @@ class Link:
     ) -> _Outputs: ...
     def receive(self, inputs: _Arrays, options: ReceiverOptions, /) -> _Outputs: ...
     def simulate(
-        self, options: ReceiverOptions, noise_var: float, seed: int, tally: Tally, /
+        self,
+        options: ReceiverOptions,
+        noise_var: float,
+        seed: int,
+        tally: Tally,
+        decode: _Decode | None,
+        /,
     ) -> None: ...
 
 class OfdmImOptions:

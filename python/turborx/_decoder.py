@@ -41,7 +41,7 @@ class DecoderSettings:
             rule,
             _checks.choice("schedule", given.get("schedule", SCHEDULES[0]), SCHEDULES),
             _checks.integer("iterations", given.get("iterations", 20)),
-            bool(given.get("early_stop", True)),
+            _checks.flag("early_stop", given.get("early_stop", True)),
             *_correction(rule, given.get("factor"), given.get("offset")),
         )
         settings.native()  # The core knows the limits.

@@ -17,6 +17,7 @@ SUFFIXES = (".png", ".svg", ".pdf")
 _STYLES: dict[str, dict[str, Any]] = {
     "float": {"linestyle": "-", "marker": "o"},
     "double": {"linestyle": ":", "marker": "x"},
+    "rtl": {"linestyle": ":", "marker": "+", "markersize": 11},
     "fixed": {"linestyle": "--", "marker": "s", "markerfacecolor": "none"},
 }
 
@@ -64,7 +65,7 @@ def _draw(results: "Results", figure: Figure) -> Figure:
         # Typeset powers of ten would take longer than all the rest, and Ctrl-C waits for the plot.
         axes.yaxis.set_major_formatter(lambda rate, _: f"1e{math.log10(rate):.0f}")
         axes.yaxis.set_minor_formatter("")
-        axes.set_ylim(10 ** math.floor(math.log10(axes.get_ylim()[0])), 1.2)
+        axes.set_ylim(10 ** math.floor(math.log10(min(axes.dataLim.minposy, 0.1))), 1.2)
         axes.grid(which="major", alpha=0.5)
         axes.grid(which="minor", alpha=0.15)
     if curves:

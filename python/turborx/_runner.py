@@ -1,9 +1,12 @@
 """Runs one point of a simulation on threads."""
 
 import math
+import os
 import time
 from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
+from contextlib import nullcontext
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
@@ -13,6 +16,9 @@ from turborx._decoder import DecoderSettings
 from turborx.formats import Formats, named_saturations
 from turborx.links.base import Link, receiver_options
 from turborx.results import Point
+
+if TYPE_CHECKING:
+    from turborx.hdl_model.cosimulation import CompiledDecoder
 
 _POLL_SECONDS = 0.1
 
@@ -45,6 +51,7 @@ class Runner:
     seed: int
     workers: int
     progress: Progress
+    core: "CompiledDecoder | None" = None
 
     def run(self, task: Task, points: list[Point]) -> Point:
         """Adds the task's point to `points`; if interrupted, with the frames counted so far."""
@@ -59,15 +66,11 @@ class Runner:
         return points[-1]
 
     def _count(self, task: Task, tally: _core.Tally) -> None:
-        options = receiver_options(
-            task.receiver, task.arith, self.formats, self.decoder, self.outer
-        )
-        job = (self.link._native().simulate, options, self.link.noise_var(task.ebn0_db), self.seed)
         label = f"{task.receiver} {task.arith} {task.ebn0_db:g} dB"
         bar = self.progress.add_task(label, total=1, counts="")
         with ThreadPoolExecutor(self.workers) as pool:
             try:
-                running = {pool.submit(*job, tally) for _ in range(self.workers)}
+                running = {pool.submit(self._work, task, tally) for _ in range(self.workers)}
                 while running:
                     finished, running = wait(running, _POLL_SECONDS, FIRST_EXCEPTION)
                     for worker in finished:
@@ -79,9 +82,16 @@ class Runner:
                 tally.cancel()
                 self.progress.remove_task(bar)
 
+    def _work(self, task: Task, tally: _core.Tally) -> None:
+        arith = "fixed" if task.arith == "rtl" else task.arith
+        options = receiver_options(task.receiver, arith, self.formats, self.decoder, self.outer)
+        noise_var = self.link.noise_var(task.ebn0_db)
+        with self.core.instance() if self.core and task.arith == "rtl" else nullcontext() as decode:
+            self.link._native().simulate(options, noise_var, self.seed, tally, decode)
+
     def _point(self, task: Task, counts: _core.Counts, seconds: float, cpu: float) -> Point:
         receiver = self.link.receivers[task.receiver]
-        fixed = task.arith == "fixed"
+        fixed = task.arith in ("fixed", "rtl")
         return Point(
             link=self.link.name,
             receiver=task.receiver,
@@ -101,6 +111,7 @@ class Runner:
             saturations=named_saturations(counts.saturations),
             fixed_stages=receiver.fixed_stages if fixed else (),
             float_stages=receiver.float_stages + (() if fixed else receiver.fixed_stages),
+            rtl_stages=receiver.rtl_stages if task.arith == "rtl" else (),
             _group_frames=tuple(counts.group_frames),
             _group_errors=tuple(counts.group_errors),
         )
@@ -123,3 +134,9 @@ def progress_bar(wanted: bool) -> Progress:
         redirect_stdout=False,
         disable=not (wanted and console.file.isatty()),
     )
+
+
+def processors() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1

@@ -99,7 +99,8 @@ def _read_changes(document: dict[str, Any]) -> dict[str, Format]:
         raise ValueError(f"the file must start with 'version = {FILE_VERSION}'")
     version = document.pop("version")
     if version != FILE_VERSION:
-        raise ValueError(f"this turborx reads formats version {FILE_VERSION}, not {version!r}")
+        _checks.integer("version", version)
+        raise ValueError(f"this turborx reads formats version {FILE_VERSION}, not {version}")
     _checks.choice("preset", document.pop("preset", "default"), _PRESETS)
     changes = {}
     for given, fields in _signal_tables(document):

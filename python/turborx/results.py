@@ -42,6 +42,7 @@ class Point:
     saturations: dict[str, int]
     fixed_stages: tuple[str, ...]
     float_stages: tuple[str, ...]
+    rtl_stages: tuple[str, ...]
     _group_frames: tuple[int, ...] = field(repr=False)
     _group_errors: tuple[int, ...] = field(repr=False)
 
@@ -126,7 +127,7 @@ class Results:
     def to_dict(self) -> dict[str, Any]:
         """What `turborx ber --json` prints."""
         code = self.link._code
-        any_fixed = any(point.arith == "fixed" for point in self.points)
+        any_fixed = any(point.fixed_stages for point in self.points)
         return {
             "turborx": __version__,
             "isa": self.isa,

@@ -62,7 +62,7 @@ class LdpcCode:
             raise ValueError(f"code must be a name, a path or an LdpcCode, not {type(source)}")
         if isinstance(source, str) and source.lower() in _builtin_files():
             return _load_builtin(source.lower())
-        if isinstance(source, str) and not Path(source).exists() and not Path(source).suffix:
+        if isinstance(source, str) and not Path(source).exists() and _looks_like_a_name(source):
             raise _checks.unknown("code or file", source, builtin_names())
         matrix = files.read_matrix(source)
         try:
@@ -141,8 +141,20 @@ class LdpcCode:
         first = None if messages is None else _checks.spread("messages", messages, dtype, edges)
         decode = self._native.decode32 if single else self._native.decode64
         out = decode(llr, first, first is not None, settings.native(), numerics)
+        if arith.lower() == "fixed":
+            self._restore_known_bits(llr, out)
         out["bits"] = (out["llr"] < 0).take(self._information, axis=1).view(np.uint8)
         return with_named_saturations(out)
+
+    def _restore_known_bits(self, llr: NDArray[Any], out: dict[str, Any]) -> None:
+        """No word is infinite, so checks can outvote a known bit. Its frame is checked anew."""
+        known = np.isinf(llr)
+        if not known.any():
+            return
+        outvoted = known & ((out["llr"] < 0) != (llr < 0))
+        out["llr"][outvoted] = llr[outvoted]
+        frames = outvoted.any(axis=1)
+        out["ok"][frames] = ~(self._matrix @ (out["llr"][frames] < 0).T % 2).any(axis=0)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, LdpcCode) and self._digest == other._digest
@@ -159,6 +171,10 @@ class LdpcCode:
 
 def builtin_names() -> list[str]:
     return list(_builtin_files())
+
+
+def _looks_like_a_name(source: str) -> bool:
+    return not Path(source).suffix[1:].isalpha()
 
 
 @cache

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from turborx import _core
+from turborx import _checks, _core
 
 EMPTY = -1
 
@@ -28,6 +28,15 @@ class BaseMatrix:
 
     shifts: NDArray[np.int64]
     z: int
+
+    def __post_init__(self) -> None:
+        z = _checks.integer("z", self.z, 1, _core.MAX_SIDE)
+        shifts = _checks.array("shifts", self.shifts, np.float64, (None, None))
+        if ((shifts % 1 != 0) | (shifts < EMPTY) | (shifts >= z)).any():
+            raise ValueError(f"shifts must be whole numbers from {EMPTY} to {z - 1}")
+        object.__setattr__(self, "z", z)
+        object.__setattr__(self, "shifts", shifts.astype(np.int64))
+        self.shifts.flags.writeable = False
 
     def expand(self) -> sparse.csr_array:
         z = self.z

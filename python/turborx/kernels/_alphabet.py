@@ -1,5 +1,5 @@
 from collections.abc import Sequence
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -49,6 +49,9 @@ class Alphabet:
     def map(self, bits: ArrayLike) -> NDArray[np.complex64]:
         """(subblocks, bits) to (subblocks, slots)."""
         return self._by_axis.map(_checks.bits("bits", bits, self.bits))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Alphabet, (self.modes, self.patterns)
 
     def _native(self, *, split_axes: bool) -> _core.Alphabet:
         return _core.Alphabet([m.tolist() for m in self.modes], self.patterns.tolist(), split_axes)

@@ -10,8 +10,13 @@ from turborx import _checks
 Reals = NDArray[np.float64]
 Complexes = NDArray[np.complex128]
 
-# The kernels expect signals near unit power. Beyond this, float32 products could overflow.
+# The kernels expect signals near unit power. Beyond these, float32 products could overflow.
 _LARGEST = 1e9
+_LARGEST_SAMPLE = 1e4
+
+
+def sample_input(name: str, given: ArrayLike, shape: tuple[int, ...]) -> Complexes:
+    return _bounded(name, _checks.spread(name, given, np.complex128, shape), _LARGEST_SAMPLE)
 
 
 def complex_input(name: str, given: ArrayLike, shape: tuple[int, ...]) -> Complexes:
@@ -33,7 +38,7 @@ def block_shape(name: str, given: ArrayLike) -> tuple[int, ...]:
     return values.shape
 
 
-def _bounded(name: str, values: NDArray[Any]) -> NDArray[Any]:
-    if (np.abs(values) > _LARGEST).any():
-        raise ValueError(f"{name} must not exceed {_LARGEST:g} in magnitude")
+def _bounded(name: str, values: NDArray[Any], largest: float = _LARGEST) -> NDArray[Any]:
+    if (np.abs(values) > largest).any():
+        raise ValueError(f"{name} must not exceed {largest:g} in magnitude")
     return values

@@ -11,6 +11,7 @@ from turborx.kernels._arrays import (
     block_shape,
     complex_input,
     real_input,
+    sample_input,
     variance_input,
 )
 
@@ -65,11 +66,11 @@ def bpmf(
         shape[1],
         _checks.real("step_variance", step_variance or 0.0),
         _checks.integer("dct_terms", dct_terms),
-        bool(dct_exact),
+        _checks.flag("dct_exact", dct_exact),
     )
     inputs: dict[str, NDArray[Any]] = {
-        "received": complex_input("received", received, shape),
-        "expected": complex_input("expected", expected, shape),
+        "received": sample_input("received", received, shape),
+        "expected": sample_input("expected", expected, shape),
         "expected_var": variance_input("expected_var", expected_var, shape),
         "noise_var": variance_input("noise_var", noise_var, shape[:1]),
         "start": real_input("start", start, shape),

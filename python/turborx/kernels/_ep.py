@@ -9,7 +9,7 @@ from turborx.formats import FormatsLike, native_numerics, with_named_saturations
 from turborx.kernels._alphabet import Alphabet
 from turborx.kernels._arrays import Complexes, Reals, complex_input, variance_input
 
-# Infinite priors and log-likelihoods stop here, where float32 still resolves an LLR of 0.001.
+# Priors stop here, where float32 still resolves an LLR of 0.001.
 _CERTAIN = 1e4
 
 
@@ -51,6 +51,7 @@ def ep(
     `cap` times the message's. The result is `damping` times the quotient plus the rest of
     `previous`, an earlier (divided_mean, divided_variance).
     """
+    _checks.instance("alphabet", alphabet, Alphabet)
     if log_likelihood is None and weighted_mean is not None and precision is not None:
         inputs = _gaussian_inputs(alphabet, weighted_mean, precision, previous)
         native = alphabet._by_axis
@@ -59,12 +60,14 @@ def ep(
     ):
         shape = (None, alphabet.slots, sum(mode.size for mode in alphabet.modes))
         logs = _checks.array("log_likelihood", log_likelihood, np.float64, shape, infinite=True)
-        inputs = {"log_likelihood": _finite(logs)}
+        inputs = {"log_likelihood": _finite_likelihoods(logs)}
         native = alphabet._native(split_axes=False)
     else:
         raise ValueError("give weighted_mean and precision, or else log_likelihood alone")
     bits = (len(next(iter(inputs.values()))), alphabet.bits)
-    inputs["prior"] = _finite(_checks.spread("prior", prior, np.float64, bits, infinite=True))
+    inputs["prior"] = _checks.spread("prior", prior, np.float64, bits, infinite=True).clip(
+        -_CERTAIN, _CERTAIN
+    )
     cap, damping = _checks.real("cap", cap), _checks.real("damping", damping)
     return EpOutput(
         **with_named_saturations(
@@ -73,8 +76,11 @@ def ep(
     )
 
 
-def _finite(logs: Reals) -> Reals:
-    return np.nan_to_num(logs, posinf=_CERTAIN, neginf=-_CERTAIN).clip(-1e12, 1e12)
+def _finite_likelihoods(logs: Reals) -> Reals:
+    """An infinity goes well beyond whatever is finite in its subblock."""
+    finite = np.where(np.isinf(logs), 0, logs).clip(-1e12, 1e12)
+    beyond = 2 * abs(finite).sum(axis=(1, 2), keepdims=True) + _CERTAIN
+    return np.where(np.isinf(logs), np.sign(logs) * beyond, finite)
 
 
 def _gaussian_inputs(

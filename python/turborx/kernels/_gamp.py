@@ -9,7 +9,7 @@ from turborx.kernels._arrays import (
     Complexes,
     Reals,
     block_shape,
-    complex_input,
+    sample_input,
     variance_input,
 )
 
@@ -52,12 +52,12 @@ def gamp(
     """
     shape = block_shape("observed", observed)
     inputs: dict[str, NDArray[Any]] = {
-        "gain": complex_input("gain", gain, shape),
-        "mean": complex_input("mean", mean, shape),
+        "gain": sample_input("gain", gain, shape),
+        "mean": sample_input("mean", mean, shape),
         "variance": variance_input("variance", variance, shape),
-        "observed": complex_input("observed", observed, shape),
+        "observed": sample_input("observed", observed, shape),
         "observed_variance": variance_input("observed_variance", observed_variance, shape),
-        "residual": complex_input("residual", residual, shape),
+        "residual": sample_input("residual", residual, shape),
         "residual_precision": variance_input("residual_precision", residual_precision, shape[:1]),
     }
     return GampOutput(

@@ -5,6 +5,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import sparse
 
+from turborx import _checks
 from turborx._decoder import DecoderKeywords, DecoderSettings
 from turborx.codes import Decoded, LdpcCode
 from turborx.formats import FormatsLike
@@ -31,6 +32,7 @@ def ldpc(
 
     Pass an earlier call's `messages` to carry on from them with new LLRs.
     """
+    _checks.instance("code", code, LdpcCode)
     out = code._run_decoder(llr, arith, formats, DecoderSettings.of(**decoder), messages)
     columns = code.parity_check.indices
     edges = np.arange(columns.size)

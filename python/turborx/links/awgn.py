@@ -27,7 +27,9 @@ class Awgn(Link):
     summary: ClassVar[str] = "PSK or QAM in white Gaussian noise"
     energy: ClassVar[str] = "Eb is the frame's symbols, of unit mean energy, over k."
     receivers: ClassVar[Mapping[str, Receiver]] = {
-        "ep": Receiver("the exact demapper", "known", ("demapper", "decoder")),
+        "ep": Receiver(
+            "the exact demapper", "known", ("demapper", "decoder"), rtl_stages=("decoder",)
+        ),
     }
 
     code: LdpcCode | PathLike = "wifi-1944-1/2"

@@ -60,6 +60,8 @@ class Receiver:
     fixed_stages: tuple[str, ...]
     float_stages: tuple[str, ...] = ()
     """What stays in float when the rest runs in fixed point."""
+    rtl_stages: tuple[str, ...] = ()
+    """What `arith="rtl"` runs in a simulated core; empty if it is not offered."""
 
 
 def option(default: Any, summary: str, choices: Sequence[str] = ()) -> Any:
@@ -165,8 +167,7 @@ class Link(ABC):
         return _checks.choice(f"{self.name} receiver", given, self.receivers)
 
     def _inputs(self, seen: Observation, receiver: str) -> dict[str, NDArray[Any]]:
-        if not isinstance(seen, Observation):
-            raise ValueError(f"seen must be an Observation, not {type(seen).__name__}")
+        _checks.instance("seen", seen, Observation)
         samples = _checks.array("samples", seen.samples, np.complex64, (None, self.samples))
         frames = len(samples)
         inputs = {

@@ -3,6 +3,8 @@
 
 #include <complex>
 #include <cstdint>
+#include <functional>
+#include <span>
 #include <string>
 
 #include "turborx/kernels/code.hpp"
@@ -53,6 +55,14 @@ struct ChannelOutput {
   float* phase = nullptr;
 };
 
+struct DecoderVerdict {
+  bool ok = false;  ///< every check holds
+  int iterations = 0;
+};
+
+/// Replaces one frame's ldpc.input words by its ldpc.posterior words.
+using ExternalDecoder = std::function<DecoderVerdict(std::span<std::int16_t>)>;
+
 struct ReceiverOptions {
   static constexpr int kMaxOuter = 1000;
 
@@ -60,6 +70,10 @@ struct ReceiverOptions {
   Numerics numerics;
   DecoderOptions decoder;
   int outer = 20;
+  /// If set, fixed point decodes with this, such as a simulated core, in place of the kernel.
+  ExternalDecoder external_decoder;
+  /// If set, is called between steps, and may throw to end the work.
+  std::function<void()> poll;
 };
 
 struct Reception {

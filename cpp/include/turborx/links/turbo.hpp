@@ -40,6 +40,7 @@ class TurboLoop {
       : arithmetic_(arithmetic),
         detector_(detector),
         code_(link.code()),
+        options_(options),
         max_rounds_(detector.iterates() ? options.outer : 1),
         decoder_(code_.checks(), options.decoder, options.numerics.formats),
         input_signal_(options.numerics.formats.index("ldpc.input")),
@@ -59,13 +60,16 @@ class TurboLoop {
   }
 
   void run(FrameStream& stream) {
+    if constexpr (A::kIsFixed) {
+      if (options_.external_decoder) return run_externally(stream);
+    }
     while (!stream.abandoned()) {
       for (int lane = 0; lane < Decoder::kLanes && !stream.abandoned(); ++lane) {
-        if (!decoder_.busy(lane)) admit(lane, stream);
+        if (!decoder_.busy(lane) && admit(lane, stream)) decoder_.start(lane, words_.data());
       }
       if (decoder_.busy()) {
         for (const auto& finished : decoder_.iterate()) {
-          if (!stream.abandoned()) close_round(finished, stream);
+          if (!stream.abandoned()) retire(finished, stream);
         }
       } else if (stream.drained()) {
         return;
@@ -83,16 +87,38 @@ class TurboLoop {
     std::vector<typename A::Word> llr;  ///< what the detector last said, as it laid it out
   };
 
-  void admit(int lane, FrameStream& stream) {
+  void run_externally(FrameStream& stream) {
+    while (!stream.abandoned() && !stream.drained()) {
+      bool in_flight = admit(0, stream);
+      while (in_flight && !stream.abandoned()) {
+        in_flight = close_round(0, options_.external_decoder(words_), stream);
+      }
+    }
+  }
+
+  /// Opens the first round of the next frame, if there is one.
+  bool admit(int lane, FrameStream& stream) {
     const std::optional<Observation> seen = stream.next(lane);
-    if (!seen) return;
+    if (!seen) return false;
     frames_[lane].outcome = {};
     detector_.start(lane, *seen);
     priors_.clear();
     open_round(lane);
+    return true;
   }
 
+  void retire(const Decoder::Finished& finished, FrameStream& stream) {
+    const int lane = finished.lane;
+    decoder_.add_saturations(lane, frames_[lane].outcome.saturations);
+    decoder_.read_posterior(lane, words_.data());
+    if (close_round(lane, {finished.ok, finished.iterations}, stream)) {
+      decoder_.start(lane, words_.data());
+    }
+  }
+
+  /// Leaves the decoder's input in words_.
   void open_round(int lane) {
+    if (options_.poll) options_.poll();
     Frame& frame = frames_[lane];
     detector_.detect(lane, frame.outcome.rounds++, priors_, llr_);
     arithmetic_.move_saturations_to(frame.outcome.saturations);
@@ -106,24 +132,23 @@ class TurboLoop {
       frame.outcome.saturations[input_signal_] +=
           decoder_.arithmetic().read_inputs(std::span(&sum, 1), &word);
     }
-    decoder_.start(lane, words_.data());
   }
 
-  void close_round(const Decoder::Finished& finished, FrameStream& stream) {
-    const int lane = finished.lane;
+  /// Takes the posterior from words_. Returns whether it opened another round.
+  bool close_round(int lane, const DecoderVerdict& verdict, FrameStream& stream) {
     FrameOutcome& outcome = frames_[lane].outcome;
-    outcome.ok = finished.ok;
-    outcome.iterations += finished.iterations;
-    decoder_.add_saturations(lane, outcome.saturations);
-    decoder_.read_posterior(lane, words_.data());
+    outcome.ok = verdict.ok;
+    outcome.iterations += verdict.iterations;
     if (!outcome.ok && outcome.rounds < max_rounds_) {
       feed_back(frames_[lane]);
-      return open_round(lane);
+      open_round(lane);
+      return true;
     }
     std::ranges::transform(code_.information(), bits_.begin(),
                            [words = words_.data()](int i) { return words[i] < 0; });
     if (Sample* const phasors = stream.phasors(lane)) detector_.read_phasors(lane, phasors);
     stream.finish(lane, bits_, outcome);
+    return false;
   }
 
   /// A slot's prior is its bit's posterior, less what that slot contributed.
@@ -147,6 +172,7 @@ class TurboLoop {
   A& arithmetic_;
   Detector<A>& detector_;
   const Code& code_;
+  const ReceiverOptions& options_;
   int max_rounds_;
   Decoder decoder_;
   int input_signal_;

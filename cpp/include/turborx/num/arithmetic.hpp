@@ -104,7 +104,9 @@ struct Reciprocal {
 /// Noise below this would overflow the precision, so receivers assume no less.
 template <class A>
 double floored_variance(A& arithmetic, double variance) {
-  return std::clamp(variance, 1 / arithmetic.signal("link.precision").largest(), 1e8);
+  const double floor = 1 / arithmetic.signal("link.precision").largest();
+  if (variance < floor) arithmetic.count_saturation("link.precision");
+  return std::clamp(variance, floor, 1e8);
 }
 
 /// Calls `work(batch)` for each vector of `items`. Lanes past the last item count no overflows.

@@ -186,6 +186,8 @@ class Fixed {
 
   TURBORX_INLINE static Words words(const Number& value) { return value.raw; }
 
+  void count_saturation(std::string_view name) { ++collected_[formats_.index(name)]; }
+
   /// Counts the overflows so far in the first `live_lanes` lanes, and forgets those in the rest.
   void collect_saturations(int live_lanes) {
     for (std::size_t signal = 0; signal < overflows_.size(); ++signal) {

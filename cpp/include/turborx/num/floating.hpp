@@ -72,6 +72,7 @@ class Floating {
 
   [[nodiscard]] Signal signal(std::string_view /*name*/) const { return {}; }
   TURBORX_INLINE static Words words(Value value) { return value; }
+  void count_saturation(std::string_view /*name*/) {}
   void collect_saturations(int /*live_lanes*/) {}
   void move_saturations_to(Saturations& /*totals*/) {}
 };

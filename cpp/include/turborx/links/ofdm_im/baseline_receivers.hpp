@@ -37,7 +37,7 @@ class GenieDetector final : public UntrackedDetector<A> {
 
   void start(int place, const Observation& seen) override {
     require(seen.phase != nullptr, "genie needs the true phase");
-    this->read_inputs(place, seen);
+    this->read_inputs(place, seen, 0);
     read_phase(seen.phase);
     this->for_each(place, [&](Symbols<A>& symbols, int batch) {
       auto& [phasor, derotated] = symbols.derotation;

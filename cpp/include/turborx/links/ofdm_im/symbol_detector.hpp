@@ -55,7 +55,8 @@ class SymbolDetector : public Detector<A> {
   [[nodiscard]] bool iterates() const override { return true; }
 
   void start(int place, const Observation& seen) override {
-    const double noise_var = read_inputs(place, seen);
+    // A tracker that believes in less noise than its own phase errors make locks onto them.
+    const double noise_var = read_inputs(place, seen, std::max(4 * layout_.step_variance, 0x1p-9));
     acquisition_.run(front_end_, noise_var);
     for_each(place, [&](State& symbols, int batch) {
       acquisition_.phasors.quantise(batch, symbols.reference.parts());
@@ -88,12 +89,13 @@ class SymbolDetector : public Detector<A> {
   }
 
   /// Quantises the samples, gains and noise level, with no phase estimate yet. Returns the last.
-  double read_inputs(int place, const Observation& seen) {
+  double read_inputs(int place, const Observation& seen, double least_noise) {
     while (std::ssize(frames_) <= place) {
       frames_.emplace_back(divide_up(layout_.shape.symbols, A::kLanes),
                            State(arithmetic_, layout_));
     }
-    const double noise_var = floored_variance(arithmetic_, front_end_.read(seen));
+    const double noise_var =
+        floored_variance(arithmetic_, std::max(front_end_.read(seen), least_noise));
     for_each(place, [&](State& symbols, int batch) {
       front_end_.samples.quantise(batch, adc_.parts());
       front_end_.gains.quantise(batch, symbols.gains.value.parts());
