@@ -1,0 +1,170 @@
+"""What a core is made of: parameters, ROM contents, and the fields of its two streams."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import ClassVar, Literal
+
+import numpy as np
+
+from turborx.formats import Formats
+from turborx.hdl_model.reference.arithmetic import Signal, Signals, Table, Words
+
+MAX_BLOCK_SIZE = 1024
+
+# By field name: (blocks, beats, words in the field).
+Beats = dict[str, Words]
+
+
+@dataclass(frozen=True)
+class Field:
+    """Part of a beat. A complex value is two words, the real part first."""
+
+    name: str
+    signal: Signal
+    words: int = 1
+    on: Literal["beat", "block", "ends", "none"] = "beat"
+    """Whether it changes with each beat, is repeated through a block, is only on a block's first
+    and last beats, or is not used by this form of the core."""
+
+    @property
+    def bits(self) -> int:
+        return self.words * self.signal.word
+
+
+@dataclass(frozen=True)
+class Rom:
+    width: int
+    entries: list[int]
+
+    @classmethod
+    def from_words(cls, rows: Words, width: int) -> "Rom":
+        """An entry for each row, with its first word in the lowest bits."""
+        return cls(width * rows.shape[1], [pack(row, width) for row in rows.tolist()])
+
+
+@dataclass(frozen=True)
+class Vector:
+    """A parameter too wide for an integer."""
+
+    width: int
+    value: int
+
+
+@dataclass(frozen=True, kw_only=True)
+class Core(ABC):
+    """Making one refuses, with a ValueError, whatever the hardware cannot take."""
+
+    kernel: ClassVar[str]
+    """The top module, and the folder of its sources."""
+
+    formats: Formats
+
+    @property
+    def name(self) -> str:
+        return self.kernel
+
+    @cached_property
+    def signals(self) -> Signals:
+        return Signals(self.formats)
+
+    @property
+    @abstractmethod
+    def summary(self) -> str:
+        """What it was built for."""
+
+    @property
+    @abstractmethod
+    def beats(self) -> int:
+        """In a block, on both streams."""
+
+    @property
+    @abstractmethod
+    def inputs(self) -> list[Field]:
+        """From bit 0 of tdata upwards."""
+
+    @property
+    @abstractmethod
+    def outputs(self) -> list[Field]: ...
+
+    @abstractmethod
+    def parameters(self) -> Mapping[str, int | Vector]: ...
+
+    @abstractmethod
+    def roms(self) -> dict[str, Rom]: ...
+
+    def require_multiplier_operands(self, *names: str) -> None:
+        for name in names:
+            if self.formats[name].word == 18 and not self.formats[name].signed:
+                raise ValueError(
+                    f"the {self.kernel} core multiplies {name} as a signed word of at most 18 "
+                    f"bits, so it can have at most 17 without a sign"
+                )
+
+
+def require_block_size(kernel: str, size: int) -> None:
+    if not 4 <= size <= MAX_BLOCK_SIZE or size & (size - 1):
+        raise ValueError(
+            f"the {kernel} core takes a power of two from 4 to {MAX_BLOCK_SIZE} samples, not {size}"
+        )
+
+
+def roms_of(tables: Mapping[str, Table]) -> dict[str, Rom]:
+    return {
+        name: Rom.from_words(table.entries[:, None], table.result.word)
+        for name, table in tables.items()
+    }
+
+
+def counter(bits: int) -> Signal:
+    return Signal(bits, 0, False)
+
+
+def bits_for(count: int) -> int:
+    """SystemVerilog's $clog2."""
+    return (count - 1).bit_length()
+
+
+def pack(words: Iterable[int], width: int) -> int:
+    """The first word goes in the lowest bits."""
+    return join((word, width) for word in words)
+
+
+def join(parts: Iterable[tuple[int, int]]) -> int:
+    """(value, width) pairs, from the lowest bits upwards."""
+    packed = place = 0
+    for value, width in parts:
+        packed |= (int(value) & ((1 << width) - 1)) << place
+        place += width
+    return packed
+
+
+def to_tdata(fields: list[Field], beats: Beats) -> list[int]:
+    """One integer for each beat of each block."""
+    columns = [
+        (beats[f.name][..., None] >> np.arange(f.signal.word) & 1)
+        .astype(np.uint8)
+        .reshape(-1, f.bits)
+        for f in fields
+    ]
+    rows = np.packbits(np.hstack(columns), axis=1, bitorder="little")
+    return [int.from_bytes(row.tobytes(), "little") for row in rows]
+
+
+def from_tdata(fields: list[Field], tdata: list[int], beats: int) -> Beats:
+    size = tdata_bytes(fields)
+    raw = np.frombuffer(b"".join(word.to_bytes(size, "little") for word in tdata), np.uint8)
+    bits = np.unpackbits(raw.reshape(-1, beats, size), axis=2, bitorder="little")
+    unpacked, place = {}, 0
+    for f in fields:
+        weights = 1 << np.arange(f.signal.word)
+        weights[-1] *= -1 if f.signal.signed else 1
+        shape = (len(bits), beats, f.words, f.signal.word)
+        unpacked[f.name] = bits[..., place : place + f.bits].reshape(shape) @ weights
+        place += f.bits
+    return unpacked
+
+
+def tdata_bytes(fields: list[Field]) -> int:
+    return (sum(f.bits for f in fields) + 7) // 8

@@ -1,0 +1,171 @@
+from collections import Counter
+from dataclasses import dataclass
+from functools import cached_property
+from typing import ClassVar
+
+from turborx.hdl_model.cores.base import Core, Field, Rom, Vector, bits_for, join, pack, roms_of
+from turborx.hdl_model.reference import ep as reference
+from turborx.hdl_model.reference.arithmetic import Signal
+from turborx.kernels import Alphabet
+
+MAX_SLOTS = 16
+MAX_PATTERNS = 16
+MAX_LABELS = 16
+
+
+@dataclass(frozen=True, kw_only=True)
+class EpCore(Core):
+    """A block is a subblock, and a beat is one of its slots."""
+
+    kernel: ClassVar[str] = "ep"
+
+    alphabet: Alphabet
+    cap: float = 0.9
+    damping: float = 1.0
+
+    def __post_init__(self) -> None:
+        alphabet = self.alphabet
+        if len(alphabet.modes) != 1:
+            raise ValueError("the ep core takes alphabets of one constellation")
+        if alphabet.slots > MAX_SLOTS or len(alphabet.patterns) > MAX_PATTERNS:
+            raise ValueError(
+                f"the ep core takes up to {MAX_SLOTS} slots and {MAX_PATTERNS} patterns, "
+                f"not {alphabet.slots} and {len(alphabet.patterns)}"
+            )
+        if 2**self._factor_bits > MAX_LABELS:
+            raise ValueError(
+                f"the ep core takes square QAM, or others of up to {MAX_LABELS} points"
+            )
+        point = self.signals["ep.point"]
+        if (abs(self.structure.points) ** 2).max() > point.of(
+            point.highest
+        ).value or point.word - point.fraction < 2:
+            raise ValueError("ep.point has too few whole bits for this constellation")
+        self.require_multiplier_operands(
+            "ep.precision", "ep.probability", "ep.variance", "link.ratio", "link.variance"
+        )
+
+    @cached_property
+    def structure(self) -> reference.Structure:
+        return reference.Structure(self.alphabet.modes, self.alphabet.patterns)
+
+    @property
+    def summary(self) -> str:
+        active = (self.alphabet.patterns[0] >= 0).sum()
+        return f"order {self.alphabet.modes[0].size}, {active} of {self.beats} slots active"
+
+    @property
+    def beats(self) -> int:
+        return self.alphabet.slots
+
+    @property
+    def bits_per_beat(self) -> int:
+        return -(-self.alphabet.bits // self.beats)
+
+    @property
+    def inputs(self) -> list[Field]:
+        signals = self.signals
+        return [
+            Field("weighted_mean", signals["ep.weighted_mean"], 2),
+            Field("precision", signals["ep.precision"]),
+            Field("prior", signals["ep.prior"], self.bits_per_beat),
+            Field("previous_mean", signals["link.sample"], 2),
+            Field("previous_variance", signals["link.variance"]),
+        ]
+
+    @property
+    def outputs(self) -> list[Field]:
+        signals = self.signals
+        evidence = Signal(self._log_width, signals["ep.log_ratio"].fraction, True)
+        return [
+            Field("extrinsic", signals["ldpc.input"], self.bits_per_beat),
+            Field("log_evidence", evidence, on="block"),
+            Field("mean", signals["ep.mean"], 2),
+            Field("variance", signals["ep.variance"]),
+            Field("divided_mean", signals["link.sample"], 2),
+            Field("divided_variance", signals["link.variance"]),
+        ]
+
+    def parameters(self) -> dict[str, int | Vector]:
+        structure, width = self.structure, self.formats["ep.point"].word
+        points, energies = reference.constants(self.signals, structure)
+        constants = {"REAL": points.re, "IMAGINARY": points.im, "ENERGIES": energies}
+        return {
+            "SLOTS": structure.slots,
+            "BITS": structure.bits,
+            "INDEX_BITS": structure.index_bits,
+            "FACTOR_BITS": self._factor_bits,
+            "FACTORS": len(self._factors),
+            "SETS": len(structure.cells[0].factors),
+            "RUN": self._longest_run,
+            "LOG_W": self._log_width,
+            "DAMPING": int(self.signals["link.ratio"].quantise(self.damping).words),
+            **{
+                name: Vector(width * x.words.size, pack(x.words, width))
+                for name, x in constants.items()
+            },
+        }
+
+    def roms(self) -> dict[str, Rom]:
+        return roms_of(reference.tables(self.signals, self.cap)) | {"steps": self._steps()}
+
+    def _steps(self) -> Rom:
+        """The entries of ep_steps.sv."""
+        structure, run = self.structure, self._longest_run
+        groups = (structure.bits - structure.index_bits) // self._factor_bits
+        widths = (
+            1,
+            bits_for(structure.slots + 1),
+            1,
+            bits_for(groups + 1),
+            structure.patterns,
+            run,
+        )
+        sharing = Counter(factor.first_bit for _, factor in self._factors)
+        remaining = sharing.copy()
+        entries = []
+        for cell, factor in self._factors:
+            remaining[factor.first_bit] -= 1
+            members = 2**run - 2 ** (run - sharing[factor.first_bit])
+            values = (
+                1,
+                cell.slot,
+                factor.first_point > 0,
+                (factor.first_bit - structure.index_bits) // factor.bits,
+                sum(1 << pattern for pattern in cell.patterns),
+                0 if remaining[factor.first_bit] else members,
+            )
+            entries.append(join(zip(values, widths, strict=True)))
+        return Rom(sum(widths), [*entries, 0])
+
+    @cached_property
+    def _factors(self) -> list[tuple[reference.Cell, reference.Factor]]:
+        factors = [(cell, factor) for cell in self.structure.cells for factor in cell.factors]
+        return sorted(factors, key=lambda pair: pair[1].first_bit)
+
+    @property
+    def _factor_bits(self) -> int:
+        return self.structure.cells[0].factors[0].bits
+
+    @property
+    def _longest_run(self) -> int:
+        return max(Counter(factor.first_bit for _, factor in self._factors).values())
+
+    @property
+    def _log_width(self) -> int:
+        """A conditional and a cell's weight are each a difference of two subblock sums."""
+        structure, fraction = self.structure, self.formats["ep.log_ratio"].fraction
+        metric, prior = (
+            -self.signals[name].of(self.signals[name].lowest).value
+            for name in ("ep.metric", "ep.prior")
+        )
+        factors = (structure.bits - structure.index_bits) // self._factor_bits
+        # Rounding adds less than 1 to each term, and so does each log addition.
+        largest = (
+            factors * (metric + 2**self._factor_bits)
+            + structure.bits * (prior + 1)
+            + 2 * structure.patterns
+        )
+        return max(
+            bits_for(int(4 * largest) + 1) + fraction + 1, self.formats["ep.log_ratio"].word + 1
+        )

@@ -1,0 +1,98 @@
+// Puts AXI4-Stream ports on a datapath that cannot stall.
+//
+// A block enters the datapath only once all of it has arrived and there is room for all of its
+// result, so the datapath needs no enables, no valid flags and no reset. It gets BEATS words on
+// consecutive clocks, marked by `first`, at multiples of INTERVAL clocks, and must give BEATS
+// results exactly LATENCY clocks later.
+module block_gate #(
+    parameter integer IN_W = 1,
+    parameter integer OUT_W = 1,
+    parameter integer BEATS = 1,
+    parameter integer INTERVAL = 1,
+    parameter integer LATENCY = 1
+) (
+    input logic clk,
+    input logic rst,
+    input logic [(IN_W+7)/8*8-1:0] s_axis_tdata,
+    input logic s_axis_tvalid,
+    output logic s_axis_tready,
+    output logic [(OUT_W+7)/8*8-1:0] m_axis_tdata,
+    output logic m_axis_tvalid,
+    input logic m_axis_tready,
+    output logic m_axis_tlast,
+    output logic first,
+    output logic [IN_W-1:0] operands,
+    input logic [OUT_W-1:0] results
+);
+  localparam integer IN_AW = $clog2(3 * BEATS + 4);
+  localparam integer OUT_AW = $clog2((LATENCY + 8) / INTERVAL * BEATS + 3 * BEATS);
+  localparam integer BW = $clog2(BEATS + 1);
+  localparam integer TW = $clog2(INTERVAL + 1);
+  localparam integer FLUSH = LATENCY + BEATS + 4;
+  localparam integer FW = $clog2(FLUSH + 1);
+
+  if (INTERVAL < BEATS) begin : g_check
+    bad_parameter_blocks_cannot_overlap u_stop ();
+  end
+
+  // After a reset, whatever is still in the datapath runs out unseen.
+  logic [FW-1:0] flush;
+  logic [TW-1:0] timer;
+  logic flushed, on_time;
+  always_ff @(posedge clk) begin
+    if (flush != 0) flush <= flush - 1'b1;
+    flushed <= flush == 0;
+    timer <= timer == 0 ? TW'(INTERVAL - 1) : timer - 1'b1;
+    on_time <= flushed && timer == 0;
+    if (rst) {flush, timer, flushed, on_time} <= {FW'(FLUSH), TW'(0), 2'b00};
+  end
+
+  logic [IN_AW:0] accepted, fetched, unclaimed;
+  logic [OUT_AW:0] stored, sent, room;
+  logic [BW-1:0] to_fetch, to_store, beat;
+  logic launched, arrived, prefetched;
+  logic [OUT_W-1:0] result;
+
+  wire accept = s_axis_tvalid && s_axis_tready;
+  wire deliver = m_axis_tvalid && m_axis_tready;
+  wire advance = !m_axis_tvalid || m_axis_tready;
+  wire launch = on_time && unclaimed >= (IN_AW + 1)'(BEATS) && room >= (OUT_AW + 1)'(BEATS);
+  wire unused = ^s_axis_tdata;
+
+  assign s_axis_tready = accepted != {~fetched[IN_AW], fetched[IN_AW-1:0]};
+  assign m_axis_tlast = beat == BW'(BEATS - 1);
+  assign m_axis_tdata = ((OUT_W + 7) / 8 * 8)'(result);
+
+  always_ff @(posedge clk) begin
+    if (accept) accepted <= accepted + 1'b1;
+    unclaimed <= launch ? unclaimed + (IN_AW + 1)'(accept) - (IN_AW + 1)'(BEATS)
+                        : unclaimed + (IN_AW + 1)'(accept);
+    room <= launch ? room + (OUT_AW + 1)'(deliver) - (OUT_AW + 1)'(BEATS)
+                   : room + (OUT_AW + 1)'(deliver);
+    launched <= launch;
+
+    if (to_fetch != 0) {to_fetch, fetched} <= {to_fetch - 1'b1, fetched + 1'b1};
+    if (launch) to_fetch <= BW'(BEATS);
+    if (to_store != 0) {to_store, stored} <= {to_store - 1'b1, stored + 1'b1};
+    if (flushed && arrived) to_store <= BW'(BEATS);
+
+    if (advance) begin
+      if (sent != stored) sent <= sent + 1'b1;
+      {m_axis_tvalid, prefetched} <= {prefetched, sent != stored};
+    end
+    if (deliver) beat <= m_axis_tlast ? '0 : beat + 1'b1;
+
+    if (rst) begin
+      {accepted, fetched, unclaimed, stored, sent} <= '0;
+      {to_fetch, to_store, beat, launched, prefetched, m_axis_tvalid} <= '0;
+      room <= {1'b1, OUT_AW'(0)};
+    end
+  end
+
+  delay #(1, 2) u_first (clk, launched, first);
+  delay #(1, LATENCY - 1) u_arrived (clk, first, arrived);
+  ram #(IN_W, IN_AW) u_inputs (
+      clk, accept, accepted[IN_AW-1:0], s_axis_tdata[IN_W-1:0], 1'b1, fetched[IN_AW-1:0], operands);
+  ram #(OUT_W, OUT_AW) u_outputs (
+      clk, to_store != 0, stored[OUT_AW-1:0], results, advance, sent[OUT_AW-1:0], result);
+endmodule

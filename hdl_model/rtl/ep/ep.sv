@@ -1,0 +1,108 @@
+// Moment matching and Gaussian division for the alphabet in ep_config and ep_steps.hex.
+// docs/kernels/ep.md has the equations and the ports.
+//
+// It goes through a subblock's factors twice, one a clock: first to weigh the patterns, and then,
+// knowing each cell's weight, to find the bits' LLRs and the points' probabilities.
+module ep #(
+    parameter integer DAMPING = ep_config::DAMPING
+) (
+    input logic clk,
+    input logic rst,
+    input logic [ep_config::S_AXIS_W-1:0] s_axis_tdata,
+    input logic s_axis_tvalid,
+    output logic s_axis_tready,
+    output logic [ep_config::M_AXIS_W-1:0] m_axis_tdata,
+    output logic m_axis_tvalid,
+    input logic m_axis_tready,
+    output logic m_axis_tlast
+);
+  import formats::*;
+  import ep_sizes::*;
+
+  if (DAMPING < 0 || DAMPING > 1 << fx::fraction(LINK_RATIO)) begin : g_check_damping
+    bad_parameter_damping_must_be_from_0_to_1 u_stop ();
+  end
+  if (BITS != INDEX_BITS + GROUPS * FACTOR_BITS || SETS > 2) begin : g_check_alphabet
+    bad_parameter_the_alphabet_does_not_add_up u_stop ();
+  end
+
+  localparam integer BW = 2 * fx::word(EP_WEIGHTED_MEAN);
+  localparam integer PW = fx::word(EP_PRECISION);
+  localparam integer SW = 2 * fx::word(LINK_SAMPLE);
+  localparam integer VW = fx::word(LINK_VARIANCE);
+  localparam integer MW = 2 * fx::word(EP_MEAN);
+  localparam integer XVW = fx::word(EP_VARIANCE);
+  localparam integer PRIORS_W = BITS_PER_BEAT * fx::word(EP_PRIOR);
+  localparam integer LLRS_W = BITS_PER_BEAT * fx::word(LDPC_INPUT);
+  localparam integer MESSAGE_W = BW + PW + SW + VW;
+  localparam integer OUT_W = LLRS_W + W + MW + XVW + SW + VW;
+
+  logic first;
+  logic [BW-1:0] weighted_mean, late_weighted_mean;
+  logic [PW-1:0] precision, late_precision;
+  logic [SW-1:0] previous_mean, late_previous_mean;
+  logic [VW-1:0] previous_variance, late_previous_variance;
+  logic [PRIORS_W-1:0] beat_priors;
+  logic [OUT_W-1:0] results;
+  block_gate #(MESSAGE_W + PRIORS_W, OUT_W, SLOTS, fx::larger(FACTORS, SLOTS), T_OUT) u_gate (
+      .operands({previous_variance, previous_mean, beat_priors, precision, weighted_mean}),
+      .*);
+
+  // ---- First pass
+
+  logic [BITS*fx::word(EP_PRIOR)-1:0] all_priors;
+  logic [BITS*fx::word(LDPC_INPUT)-1:0] index_llrs, point_llrs;
+  logic [LABELS*W-1:0] conditionals, late_conditionals;
+  logic [FACTOR_BITS*W-1:0] priors, late_priors;
+  logic [PATTERNS*W-1:0] weights;
+  logic [W-1:0] total, evidence, cell_weight;
+  logic [PATTERNS-1:0] patterns, cell_patterns;
+  logic first_at_conditional;
+  ep_factors u_factors (.*);
+  delay #(1, T_CONDITIONAL) u_first_at_conditional (clk, first, first_at_conditional);
+  ep_patterns u_patterns (.first(first_at_conditional), .llrs(index_llrs), .*);
+
+  // ---- Second pass
+
+  logic [SLOT_W-1:0] step_slot, slot;
+  logic [GROUP_W-1:0] unused_group;
+  logic [RUN-1:0] step_run, run;
+  logic [MW-1:0] mean;
+  logic [XVW-1:0] variance;
+  logic first_for_steps, first_at_cell, step_valid, valid, step_set, set;
+  delay #(1, T_PATTERN - 3 - T_CONDITIONAL) u_first_for_steps (
+      clk, first_at_conditional, first_for_steps);
+  ep_steps u_steps (
+      clk, first_for_steps, step_valid, step_slot, step_set, unused_group, cell_patterns, step_run);
+  ep_log_sum #(W, PATTERNS) u_cell_weight (clk, weights, cell_patterns, cell_weight);
+  delay #(1, T_CELL - T_PATTERN + 3) u_first_at_cell (clk, first_for_steps, first_at_cell);
+  delay #(SLOT_W + RUN + 2, T_CELL - T_PATTERN) u_step (
+      clk, {step_slot, step_run, step_valid, step_set}, {slot, run, valid, set});
+  delay #((LABELS + FACTOR_BITS) * W, T_CELL - T_CONDITIONAL) u_factor (
+      clk, {conditionals, priors}, {late_conditionals, late_priors});
+  ep_bits u_bits (.conditionals(late_conditionals), .priors(late_priors), .llrs(point_llrs), .*);
+  ep_moments u_moments (.first(first_at_cell), .conditionals(late_conditionals), .*);
+
+  logic [SW-1:0] divided_mean;
+  logic [VW-1:0] divided_variance;
+  delay #(MESSAGE_W, T_MOMENTS) u_message (
+      clk, {weighted_mean, precision, previous_mean, previous_variance},
+      {late_weighted_mean, late_precision, late_previous_mean, late_previous_variance});
+  ep_divide #(DAMPING) u_divide (
+      clk, mean, variance, late_weighted_mean, late_precision, late_previous_mean,
+      late_previous_variance, divided_mean, divided_variance);
+
+  // ---- Everything leaves together, a slot a beat
+
+  logic [LLRS_W-1:0] beat_llrs;
+  logic llrs_ready;
+  delay #(1, T_LLR - 1 - T_CELL) u_llrs_ready (clk, first_at_cell, llrs_ready);
+  ep_serialise #(LLRS_W, SLOTS) u_llrs (
+      clk, llrs_ready, (SLOTS * LLRS_W)'(index_llrs | point_llrs), beat_llrs);
+  delay #(LLRS_W, T_OUT - T_LLR) u_llrs_out (clk, beat_llrs, results[0+:LLRS_W]);
+  delay #(W, T_OUT - T_PATTERN) u_evidence_out (clk, evidence, results[LLRS_W+:W]);
+  delay #(MW + XVW, T_OUT - T_MOMENTS) u_moments_out (
+      clk, {variance, mean}, results[LLRS_W+W+:MW+XVW]);
+  delay #(SW + VW, T_OUT - T_DIVIDED) u_divided_out (
+      clk, {divided_variance, divided_mean}, results[LLRS_W+W+MW+XVW+:SW+VW]);
+endmodule

@@ -1,0 +1,48 @@
+// The LLRs of the bits that choose points. Factors arrive one a clock from T_CELL.
+module ep_bits (
+    input logic clk,
+    input logic [ep_sizes::LABELS*ep_sizes::W-1:0] conditionals,
+    input logic [ep_sizes::FACTOR_BITS*ep_sizes::W-1:0] priors,
+    input logic [ep_sizes::W-1:0] cell_weight,
+    input logic [ep_sizes::RUN-1:0] run,
+    // At T_LLR - 1, above the lowest INDEX_BITS places.
+    output logic [ep_sizes::BITS*fx::word(formats::LDPC_INPUT)-1:0] llrs
+);
+  import ep_sizes::*;
+  localparam integer LW = fx::word(formats::LDPC_INPUT);
+  localparam integer GW = FACTOR_BITS * LW;
+  localparam integer MARGINALS = timing::log_sum(LABELS / 2);
+
+  logic [2*FACTOR_BITS*W-1:0] marginals, sums;
+  logic [W-1:0] late_weight;
+  logic [RUN-1:0] members;
+  ep_marginals #(W, FACTOR_BITS) u_marginals (clk, conditionals, marginals);
+  delay #(W, MARGINALS) u_late_weight (clk, cell_weight, late_weight);
+  delay #(RUN, MARGINALS + 2) u_members (clk, run, members);
+
+  // A window over the last RUN factors holds all that carry one bit.
+  for (genvar i = 0; i < 2 * FACTOR_BITS; i++) begin : g_sum
+    logic [W-1:0] joint;
+    logic [RUN*W-1:0] window;
+    wire [(RUN+1)*W-1:0] moved = {joint, window};
+    wire unused = ^moved[0+:W];
+    always_ff @(posedge clk) begin
+      joint <= marginals[i*W+:W] + late_weight;
+      window <= moved[W+:RUN*W];
+    end
+    ep_log_sum #(W, RUN) u_sum (clk, window, members, sums[i*W+:W]);
+  end
+
+  logic [FACTOR_BITS*W-1:0] late_priors;
+  logic [GW-1:0] group_llrs;
+  logic [GROUPS*GW-1:0] gathered;
+  logic ends_group;
+  delay #(FACTOR_BITS * W, T_RATIO + 1 - T_CELL) u_late_priors (clk, priors, late_priors);
+  ep_extrinsic #(FACTOR_BITS) u_extrinsic (clk, sums, late_priors, group_llrs);
+  delay #(1, T_RATIO + 1 + timing::ADD - T_CELL) u_ends_group (clk, run[RUN-1], ends_group);
+
+  wire [(GROUPS+1)*GW-1:0] appended = {group_llrs, gathered};
+  wire unused = ^appended[0+:GW];
+  always_ff @(posedge clk) if (ends_group) gathered <= appended[GW+:GROUPS*GW];
+  assign llrs = (BITS * LW)'(gathered) << INDEX_BITS * LW;
+endmodule

@@ -1,0 +1,69 @@
+// Each slot's posterior mean and variance. Factors arrive one a clock from T_CELL, and slots leave
+// one a clock from T_MOMENTS.
+module ep_moments (
+    input logic clk,
+    input logic first,
+    input logic valid,
+    input logic [ep_sizes::SLOT_W-1:0] slot,
+    input logic set,
+    input logic [ep_sizes::LABELS*ep_sizes::W-1:0] conditionals,
+    input logic [ep_sizes::W-1:0] cell_weight,
+    output logic [2*fx::word(formats::EP_MEAN)-1:0] mean,
+    output logic [fx::word(formats::EP_VARIANCE)-1:0] variance
+);
+  import formats::*;
+  import ep_sizes::*;
+  localparam integer PW = fx::word(EP_PROBABILITY);
+  localparam integer SW = PW + $clog2(FACTORS + 1);
+  localparam integer SUM = fx::format(SW, fx::fraction(EP_PROBABILITY), 0);
+  localparam integer MW = fx::word(EP_MEAN);
+  localparam integer ENERGY = fx::total(fx::product(EP_PROBABILITY, EP_POINT), POINTS);
+  localparam integer SQUARE = fx::total(fx::product(EP_MEAN, EP_MEAN), 2);
+
+  logic [LABELS*PW-1:0] shares;
+  for (genvar label = 0; label < LABELS; label++) begin : g_label
+    logic [W-1:0] joint, surprise;
+    always_ff @(posedge clk) begin
+      joint <= conditionals[label*W+:W] + cell_weight;
+      surprise <= -joint;
+    end
+    fx_table #("ep_exp.hex", LOG, EP_LOG_RATIO, EP_PROBABILITY) u_share (
+        clk, surprise, shares[label*PW+:PW]);
+  end
+
+  logic [SLOT_W-1:0] late_slot;
+  logic late_valid, late_set, restart, complete;
+  logic [SLOTS*POINTS*SW-1:0] sums;
+  delay #(SLOT_W + 2, 1 + timing::TABLE) u_late_step (
+      clk, {slot, set, valid}, {late_slot, late_set, late_valid});
+  delay #(1, 2 + timing::TABLE) u_restart (clk, first, restart);
+  delay #(1, FACTORS) u_complete (clk, restart, complete);
+  for (genvar i = 0; i < SLOTS * SETS; i++) begin : g_set
+    logic chosen;
+    always_ff @(posedge clk)
+      chosen <= late_valid && late_slot == SLOT_W'(i / SETS) && late_set == 1'(i % SETS);
+    for (genvar label = 0; label < LABELS; label++) begin : g_point
+      localparam integer AT = (i * LABELS + label) * SW;
+      wire [SW-1:0] share = chosen ? SW'(shares[label*PW+:PW]) : '0;
+      always_ff @(posedge clk) sums[AT+:SW] <= restart ? share : sums[AT+:SW] + share;
+    end
+  end
+
+  logic [POINTS*SW-1:0] slot_sums;
+  logic [POINTS*PW-1:0] probabilities;
+  logic [2*MW-1:0] early_mean;
+  logic [fx::word(ENERGY)-1:0] energy, late_energy;
+  logic [fx::word(SQUARE)-1:0] square;
+  ep_serialise #(POINTS * SW, SLOTS) u_slots (clk, complete, sums, slot_sums);
+  fx_round #(SUM, EP_PROBABILITY, POINTS) u_probabilities (clk, slot_sums, probabilities);
+  fx_dot #(EP_PROBABILITY, EP_POINT, EP_MEAN, POINTS) u_real (
+      clk, probabilities, ep_config::REAL, early_mean[0+:MW]);
+  fx_dot #(EP_PROBABILITY, EP_POINT, EP_MEAN, POINTS) u_imaginary (
+      clk, probabilities, ep_config::IMAGINARY, early_mean[MW+:MW]);
+  fx_dot #(EP_PROBABILITY, EP_POINT, ENERGY, POINTS) u_energy (
+      clk, probabilities, ep_config::ENERGIES, energy);
+  cx_norm #(EP_MEAN, SQUARE) u_square (clk, early_mean, square);
+  delay #(fx::word(ENERGY), timing::MAC) u_late_energy (clk, energy, late_energy);
+  fx_add #(ENERGY, SQUARE, EP_VARIANCE, 1, 1) u_variance (clk, late_energy, square, variance);
+  delay #(2 * MW, timing::MAC + timing::ADD) u_mean (clk, early_mean, mean);
+endmodule

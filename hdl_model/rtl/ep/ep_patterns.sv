@@ -1,0 +1,58 @@
+// Adds the factors' totals into the patterns' weights, and finds the index bits' LLRs.
+module ep_patterns (
+    input logic clk,
+    // At T_CONDITIONAL.
+    input logic first,
+    input logic [ep_sizes::W-1:0] total,
+    input logic [ep_sizes::PATTERNS-1:0] patterns,
+    // At T_STEP.
+    input logic [ep_sizes::BITS*fx::word(formats::EP_PRIOR)-1:0] all_priors,
+    // From T_PATTERN, until the next subblock's.
+    output logic [ep_sizes::PATTERNS*ep_sizes::W-1:0] weights,
+    output logic [ep_sizes::W-1:0] evidence,
+    // At T_LLR - 1, in the lowest INDEX_BITS places.
+    output logic [ep_sizes::BITS*fx::word(formats::LDPC_INPUT)-1:0] llrs
+);
+  import formats::*;
+  import ep_sizes::*;
+  localparam integer LW = fx::word(LDPC_INPUT);
+
+  logic [PATTERNS*W-1:0] sums, normalised;
+  logic [W-1:0] sum_of_all;
+  logic restart, ready;
+  always_ff @(posedge clk) restart <= first;
+  for (genvar p = 0; p < PATTERNS; p++) begin : g_pattern
+    logic [W-1:0] term;
+    always_ff @(posedge clk) begin
+      term <= patterns[p] ? total : '0;
+      sums[p*W+:W] <= restart ? term : sums[p*W+:W] + term;
+    end
+  end
+  delay #(1, T_PATTERN - 1 - T_CONDITIONAL) u_ready (clk, first, ready);
+  always_ff @(posedge clk) if (ready) {weights, evidence} <= {normalised, sum_of_all};
+  wire unused = ^all_priors;
+
+  if (INDEX_BITS == 0) begin : g_plain
+    always_ff @(posedge clk) sum_of_all <= sums;
+    assign normalised = '0;
+    assign llrs = '0;
+  end else begin : g_indexed
+    localparam integer PW = INDEX_BITS * fx::word(EP_PRIOR);
+    localparam integer T_MARGINALS = T_PATTERN - 1 + timing::log_sum(PATTERNS / 2);
+    logic [PW-1:0] late_priors;
+    logic [INDEX_BITS*W-1:0] priors, priors_at_marginals;
+    logic [2*INDEX_BITS*W-1:0] marginals;
+    logic [INDEX_BITS*LW-1:0] early_llrs, index_llrs;
+    delay #(PW, T_PATTERN_SUMS - timing::ROUND - T_STEP) u_late_priors (
+        clk, all_priors[0+:PW], late_priors);
+    fx_round #(EP_PRIOR, LOG, INDEX_BITS) u_priors (clk, late_priors, priors);
+    ep_normalise #(W, INDEX_BITS) u_normalise (clk, sums, priors, normalised, sum_of_all);
+    ep_marginals #(W, INDEX_BITS) u_marginals (clk, normalised, marginals);
+    delay #(INDEX_BITS * W, T_MARGINALS + 1 - T_PATTERN_SUMS) u_priors_at_marginals (
+        clk, priors, priors_at_marginals);
+    ep_extrinsic #(INDEX_BITS) u_extrinsic (clk, marginals, priors_at_marginals, early_llrs);
+    delay #(INDEX_BITS * LW, T_LLR - 2 - timing::ADD - T_MARGINALS) u_llrs (
+        clk, early_llrs, index_llrs);
+    assign llrs = (BITS * LW)'(index_llrs);
+  end
+endmodule

@@ -1,0 +1,39 @@
+// Gives a block in bit-reversed order, SIZE + 2 clocks later. BACKWARDS first reverses it in time,
+// which turns the transform into its inverse.
+module fft_reorder #(
+    parameter integer W = 1,
+    parameter integer SIZE = 2,
+    parameter integer BACKWARDS = 0
+) (
+    input logic clk,
+    input logic first,
+    input logic [W-1:0] x,
+    output logic [W-1:0] y
+);
+  localparam integer AW = $clog2(SIZE);
+
+  // Blocks alternate between two banks, and either may be used first.
+  // verilator lint_off PROCASSINIT
+  logic write_bank = 1'b0;
+  // verilator lint_on PROCASSINIT
+  logic read_bank;
+  logic [AW:0] written;
+  logic [AW-1:0] read, reversed;
+  logic [W-1:0] held;
+  block_index #(SIZE) u_written (clk, first, written);
+
+  always_ff @(posedge clk) begin
+    held <= x;
+    if (first) write_bank <= !write_bank;
+    read <= read + 1'b1;
+    // Place 0 is read while the last place is written.
+    if (written == (AW + 1)'(SIZE - 2)) {read_bank, read} <= {write_bank, AW'(0)};
+  end
+  for (genvar b = 0; b < AW; b++) begin : g_bit
+    assign reversed[b] = read[AW-1-b];
+  end
+
+  ram #(W, AW + 1) u_ram (
+      clk, !written[AW], {write_bank, written[AW-1:0]}, held,
+      1'b1, {read_bank, BACKWARDS != 0 ? -reversed : reversed}, y);
+endmodule

@@ -1,0 +1,191 @@
+// Layered min-sum decoder for a quasi-cyclic code: one block of Z edges a clock.
+// docs/kernels/ldpc.md has the equations and the ports.
+//
+// A program in ROM reads each layer's blocks, with idle steps wherever a column would be read
+// before the layer above has written it. A column stays rotated as its last layer left it, so one
+// rotator is enough.
+module ldpc #(
+    parameter integer OFFSET = ldpc_config::OFFSET,
+    parameter integer FACTOR = ldpc_config::FACTOR,
+    parameter integer FACTOR_FRACTION = ldpc_config::FACTOR_FRACTION,
+    // These go with ldpc_program.hex.
+    parameter integer Z = ldpc_config::Z,
+    parameter integer COLUMNS = ldpc_config::COLUMNS,
+    parameter integer BLOCKS = ldpc_config::BLOCKS,
+    parameter integer MAX_WEIGHT = ldpc_config::MAX_WEIGHT,
+    parameter integer ROUND_TRIP = ldpc_config::ROUND_TRIP,
+    parameter integer CHECK_START = ldpc_config::CHECK_START,
+    parameter integer OUTPUT_START = ldpc_config::OUTPUT_START,
+    parameter integer PROGRAM_LENGTH = ldpc_config::PROGRAM_LENGTH
+) (
+    input logic clk,
+    input logic rst,
+    input logic [ldpc_config::S_AXIS_W-1:0] s_axis_tdata,
+    input logic s_axis_tvalid,
+    output logic s_axis_tready,
+    output logic [ldpc_config::M_AXIS_W-1:0] m_axis_tdata,
+    output logic m_axis_tvalid,
+    input logic m_axis_tready,
+    output logic m_axis_tlast
+);
+  localparam integer M_AXIS_W = ldpc_config::M_AXIS_W;
+  localparam integer LW = fx::word(formats::LDPC_INPUT);
+  localparam integer RW = fx::word(formats::LDPC_MESSAGE);
+  localparam integer PW = fx::word(formats::LDPC_POSTERIOR);
+  localparam integer QW = PW + 1;
+  localparam integer CW = $clog2(COLUMNS);
+  localparam integer BW = $clog2(BLOCKS + 1);
+  localparam integer IW = $clog2(MAX_WEIGHT + 1);
+  localparam integer ZW = fx::larger($clog2(Z), 4);
+  localparam integer AW = $clog2(PROGRAM_LENGTH);
+
+  // The size that answers a row of weight one.
+  localparam integer UNLIMITED =
+      (FACTOR * (16383 - OFFSET) + (1 << FACTOR_FRACTION) / 2) >> FACTOR_FRACTION;
+  localparam integer NO_EDGE = UNLIMITED < 1 << (RW - 1) ? UNLIMITED : (1 << (RW - 1)) - 1;
+
+  // Clocks after a step leaves the ROM. GIVE and WRITE are for a row's first edge, after its last.
+  localparam integer T_ROTATED = 2 + ZW / 2;
+  localparam integer T_Q = T_ROTATED + 1;
+  localparam integer T_TAKE = T_Q + (FACTOR == 1 << FACTOR_FRACTION ? 1 : 2);
+  localparam integer T_GIVE = T_TAKE + 2;
+  localparam integer T_WRITE = T_GIVE + 2;
+
+  if (ROUND_TRIP != T_WRITE + 1) begin : g_check_program
+    bad_parameter_the_program_is_for_another_pipeline u_stop ();
+  end
+  if (LW > PW || RW > PW || PW > 14 || COLUMNS < 2) begin : g_check_sizes
+    bad_parameter_words_or_columns_out_of_range u_stop ();
+  end
+  if (FACTOR < 1 || FACTOR > 1 << FACTOR_FRACTION || OFFSET < 0 ||
+      OFFSET >= 1 << (RW - 1)) begin : g_check_rule
+    bad_parameter_factor_or_offset_out_of_range u_stop ();
+  end
+
+  // ---- The program
+
+  localparam logic [1:0] UPDATE = 1, CHECK = 2, RESULT = 3;
+  logic [AW-1:0] address;
+  logic [CW-1:0] load_column, column;
+  logic [BW-1:0] block;
+  logic [IW-1:0] index;
+  logic [ZW-1:0] first_rotation, later_rotation, rotation;
+  logic [7:0] iterations;
+  logic [1:0] action;
+  logic running, fresh, step_is_fresh, last, violation, ok;
+
+  ldpc_control #(COLUMNS, CHECK_START, OUTPUT_START, PROGRAM_LENGTH) u_control (
+      .clk, .rst, .s_axis_tvalid, .s_axis_tready, .violation, .load_column, .address, .running,
+      .fresh, .iterations, .ok,
+      .max_iterations(s_axis_tdata[Z*LW+:8]),
+      .early_stop(s_axis_tdata[Z*LW+8]),
+      .delivered(m_axis_tvalid && m_axis_tready && m_axis_tlast));
+  wire unused_input = ^s_axis_tdata;
+
+  rom #("ldpc_program.hex", 3 + CW + BW + IW + 2 * ZW, PROGRAM_LENGTH) u_program (
+      clk, address, {later_rotation, first_rotation, index, block, column, last, action});
+  delay #(1, 2) u_fresh (clk, fresh, step_is_fresh);
+  delay #(ZW, 2) u_rotation (clk, step_is_fresh ? first_rotation : later_rotation, rotation);
+
+  // Bit t of each is for the step that left the ROM t + 1 clocks ago.
+  logic [T_GIVE-1:0] updates, checks, results, lasts;
+  logic [1:0] fetching;
+  always_ff @(posedge clk) begin
+    fetching <= {fetching[0], running};
+    updates <= {updates[T_GIVE-2:0], fetching[1] && action == UPDATE};
+    checks <= {checks[T_GIVE-2:0], fetching[1] && action == CHECK};
+    results <= {results[T_GIVE-2:0], fetching[1] && action == RESULT};
+    lasts <= {lasts[T_GIVE-2:0], fetching[1] && last};
+    if (rst) {fetching, updates, checks, results, lasts} <= '0;
+  end
+  wire unused_taps = ^{updates, results, lasts};
+
+  // ---- Reading a layer
+
+  logic [Z*PW-1:0] stored, rotated, new_posteriors;
+  logic [Z*RW-1:0] old_messages, messages, new_messages;
+  logic [BW-1:0] read_block, write_block, queued_block, answered_block;
+  logic [CW-1:0] write_column, queued_column, answered_column;
+  logic [IW-1:0] queued_index, take_index, give_index;
+  logic write_posterior, write_message, no_messages, take, close;
+
+  ram #(Z * PW, CW) u_posteriors (
+      clk, write_posterior, write_column, new_posteriors, 1'b1, column, stored);
+  ldpc_rotate #(Z, PW, ZW, ZW / 2) u_rotate (clk, rotation, stored, rotated);
+
+  delay #(BW, T_ROTATED - 3) u_read_block (clk, block, read_block);
+  delay #(1, T_ROTATED - 1) u_no_messages (clk, step_is_fresh || action != UPDATE, no_messages);
+  ram #(Z * RW, BW) u_messages (
+      clk, write_message, write_block, new_messages, 1'b1, read_block, old_messages);
+
+  delay #(IW + BW + CW, T_Q) u_queued (
+      clk, {index, block, column}, {queued_index, queued_block, queued_column});
+  delay #(IW, T_TAKE - T_Q) u_take_index (clk, queued_index, take_index);
+  always_ff @(posedge clk) begin
+    messages <= no_messages ? '0 : old_messages;
+    take <= updates[T_TAKE-2] || checks[T_TAKE-2];
+    close <= lasts[T_TAKE-1];
+  end
+
+  // ---- Answering it
+
+  logic [Z*QW-1:0] q, give_q;
+  logic [IW-1:0] to_answer;
+  logic [2:0] answering;
+  logic [Z-1:0] violated;
+  logic [Z*PW-1:0] result;
+
+  ldpc_queue #(Z * QW + BW + CW, $clog2(fx::larger(COLUMNS, MAX_WEIGHT + 4)), COLUMNS) u_queue (
+      .clk, .rst, .m_axis_tvalid, .m_axis_tready, .m_axis_tlast,
+      .push(updates[T_Q-1] || results[T_Q-1]),
+      .is_result(results[T_Q-1]),
+      .push_data({queued_block, queued_column, q}),
+      .pop(to_answer != 0),
+      .data({answered_block, answered_column, give_q}));
+
+  logic [IW-1:0] last_index;
+  logic [CW-1:0] next_column;
+  delay #(IW, T_TAKE - 1) u_last_index (clk, index, last_index);
+  delay #(BW, 3) u_write_block (clk, answered_block, write_block);
+  always_ff @(posedge clk) begin
+    if (to_answer != 0) to_answer <= to_answer - 1'b1;
+    if (updates[T_TAKE-2] && lasts[T_TAKE-2]) to_answer <= last_index + 1'b1;
+    give_index <= close ? '0 : give_index + 1'b1;
+    answering <= {answering[1:0], to_answer != 0};
+    next_column <= answered_column;
+    write_column <= s_axis_tready ? load_column : next_column;
+    write_posterior <= s_axis_tready ? s_axis_tvalid : answering[2];
+    write_message <= write_posterior;
+    if (rst) {to_answer, answering, write_posterior} <= '0;
+  end
+
+  for (genvar r = 0; r < Z; r++) begin : g_lane
+    ldpc_lane #(LW, RW, PW, IW, OFFSET, FACTOR, FACTOR_FRACTION, NO_EDGE) u_lane (
+        .clk, .take, .take_index, .close, .give_index,
+        .posterior(rotated[r*PW+:PW]),
+        .message(messages[r*RW+:RW]),
+        .q(q[r*QW+:QW]),
+        .violated(violated[r]),
+        .give_q(give_q[r*QW+:QW]),
+        .new_posterior(new_posteriors[r*PW+:PW]),
+        .new_message(new_messages[r*RW+:RW]),
+        .load(s_axis_tready),
+        .llr(s_axis_tdata[r*LW+:LW]));
+    assign result[r*PW+:PW] = give_q[r*QW+:PW];
+  end
+  assign m_axis_tdata = M_AXIS_W'({ok, iterations, result});
+
+  // ---- The verdict on a checked layer, gathered from all the lanes in two steps
+
+  localparam integer GROUPS = (Z + 15) / 16;
+  wire [16*GROUPS-1:0] padded = (16 * GROUPS)'(violated);
+  logic [GROUPS-1:0] group_violated;
+  logic judged;
+  for (genvar g = 0; g < GROUPS; g++) begin : g_group
+    always_ff @(posedge clk) group_violated[g] <= |padded[16*g+:16];
+  end
+  always_ff @(posedge clk) begin
+    judged <= checks[T_GIVE-1] && lasts[T_GIVE-1];
+    violation <= judged && |group_violated;
+  end
+endmodule
