@@ -2,17 +2,19 @@
 
 import itertools
 import math
-import os
 from collections.abc import Iterable
+from contextlib import AbstractContextManager, ExitStack
+from dataclasses import replace
 from typing import Any, Unpack
 
 import numpy as np
 
 from turborx import _checks, _core
 from turborx._decoder import DecoderKeywords, DecoderSettings
-from turborx._runner import Runner, Stop, Task, progress_bar, snr_minus_ebn0_db
+from turborx._runner import Runner, Stop, Task, processors, progress_bar, snr_minus_ebn0_db
 from turborx._sweep import sweep
 from turborx.formats import ARITHMETICS, FormatsLike, as_formats
+from turborx.hdl_model.tools import require_package
 from turborx.links.base import MAX_FRAMES, MAX_OUTER, MAX_SEED, Link, decibels
 from turborx.results import Point, Results
 
@@ -59,7 +61,9 @@ def simulate(
         raise ValueError(f"link must be a link such as turborx.OfdmIm(), not {link!r}")
     receivers = list(dict.fromkeys(link._receiver_name(r) for r in _several("receiver", receiver)))
     ariths = list(
-        dict.fromkeys(_checks.choice("arith", a, ARITHMETICS) for a in _several("arith", arith))
+        dict.fromkeys(
+            _checks.choice("arith", a, (*ARITHMETICS, "rtl")) for a in _several("arith", arith)
+        )
     )
     levels = _levels(link, ebn0_db, snr_db)
     stop = _stop(link, frames, frame_errors, max_frames)
@@ -69,12 +73,17 @@ def simulate(
         _checks.integer("outer", outer, 1, MAX_OUTER),
         as_formats(formats),
         _checks.integer("seed", seed, 0, MAX_SEED),
-        _processors() if workers is None else _checks.integer("workers", workers, 1, MAX_WORKERS),
+        processors() if workers is None else _checks.integer("workers", workers, 1, MAX_WORKERS),
         progress_bar(progress),
     )
     points: list[Point] = []
     try:
-        with runner.progress:
+        with ExitStack() as stack:
+            if "rtl" in ariths:
+                runner = replace(
+                    runner, core=stack.enter_context(_compiled_core(runner, receivers))
+                )
+            stack.enter_context(runner.progress)
             for name in receivers:
                 if levels is None:
                     sweep(runner, name, ariths, stop, points)
@@ -83,6 +92,20 @@ def simulate(
     except KeyboardInterrupt:
         raise Interrupted(_results(runner, points, interrupted=True)) from None
     return _results(runner, points, interrupted=False)
+
+
+def _compiled_core(runner: Runner, receivers: list[str]) -> AbstractContextManager[Any]:
+    for name in receivers:
+        if not runner.link.receivers[name].rtl_stages:
+            raise ValueError(f"arith rtl is not offered for {runner.link.name}'s receiver {name}")
+    require_package("fxpmath", "arith rtl")
+    # These need the hdl extra.
+    from turborx.hdl_model.cores.ldpc import LdpcCore
+    from turborx.hdl_model.cosimulation import compiled
+
+    return compiled(
+        LdpcCore(formats=runner.formats, code=runner.link._code, decoder=runner.decoder)
+    )
 
 
 def _results(runner: Runner, points: list[Point], *, interrupted: bool) -> Results:
@@ -139,9 +162,3 @@ def _stop(link: Link, frames: int | None, frame_errors: int | None, max_frames: 
 def _quick_look(link: Link) -> int:
     """Whole thousands of frames, which take about as long for any code."""
     return min(1000 * math.ceil(_BITS_FOR_A_QUICK_LOOK / link.k / 1000), _FRAMES_FOR_A_GIVEN_TARGET)
-
-
-def _processors() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1

@@ -6,7 +6,8 @@ from typing import Annotated
 import typer
 
 from turborx import __version__, _core
-from turborx.cli import ber, listing
+from turborx.cli import ber, hdl, listing
+from turborx.hdl_model.tools import ToolError
 
 BAD_INPUT = 2
 
@@ -19,6 +20,7 @@ app = typer.Typer(
 )
 app.command("ber")(ber.ber)
 app.command("list")(listing.list_contents)
+app.add_typer(hdl.app, name="hdl")
 
 
 @app.callback(invoke_without_command=True)
@@ -42,6 +44,9 @@ def main() -> None:
         status = _refuse(error.format_message())
     except (ValueError, OSError) as error:
         status = _refuse(str(error))
+    except ToolError as error:
+        print(f"turborx: {error}", file=sys.stderr)
+        status = hdl.FAILED
     except MemoryError:
         status = _refuse("out of memory; try fewer --workers or a shorter code")
     except (KeyboardInterrupt, typer.Abort):

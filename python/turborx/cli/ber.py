@@ -13,41 +13,41 @@ from turborx.simulation import Interrupted, simulate
 INTERRUPTED = 130
 
 
-def _option(metavar: str, text: str, *flags: str) -> Any:
+def option(metavar: str, text: str, *flags: str) -> Any:
     return typer.Option(*flags, metavar=metavar, help=text)
 
 
 def ber(
     link: Annotated[str, typer.Argument(metavar="LINK", help="See 'turborx list'.")] = "ofdm-im",
     settings: Annotated[
-        list[str] | None, _option("KEY=VALUE", "An option of the link. Repeat for more.", "--set")
+        list[str] | None, option("KEY=VALUE", "An option of the link. Repeat for more.", "--set")
     ] = None,
-    code: Annotated[str | None, _option("NAME|FILE", "A built-in, alist or .qc code.")] = None,
-    receiver: Annotated[str | None, _option("A,B", "Default: the link's first.")] = None,
-    arith: Annotated[str, _option("A,B", "Any of float, double and fixed.")] = "float,fixed",
-    formats: Annotated[Path | None, _option("FILE.toml", "Word lengths for fixed point.")] = None,
+    code: Annotated[str | None, option("NAME|FILE", "A built-in, alist or .qc code.")] = None,
+    receiver: Annotated[str | None, option("A,B", "Default: the link's first.")] = None,
+    arith: Annotated[str, option("A,B", "Any of float, double, fixed and rtl.")] = "float,fixed",
+    formats: Annotated[Path | None, option("FILE.toml", "Word lengths for fixed point.")] = None,
     ebn0: Annotated[
-        str | None, _option("DB", "4:8:0.5 or 4,5.5. Default: find the waterfall.")
+        str | None, option("DB", "4:8:0.5 or 4,5.5. Default: find the waterfall.")
     ] = None,
-    snr: Annotated[str | None, _option("DB", "SNR of a sample, in place of --ebn0.")] = None,
-    rule: Annotated[str, _option("NAME", "min-sum or sum-product.")] = "min-sum",
-    schedule: Annotated[str, _option("NAME", "layered or flooding.")] = "layered",
-    iterations: Annotated[int, _option("N", "Most decoder iterations in a round.")] = 20,
-    factor: Annotated[float | None, _option("F", "Min-sum's factor.")] = None,
+    snr: Annotated[str | None, option("DB", "SNR of a sample, in place of --ebn0.")] = None,
+    rule: Annotated[str, option("NAME", "min-sum or sum-product.")] = "min-sum",
+    schedule: Annotated[str, option("NAME", "layered or flooding.")] = "layered",
+    iterations: Annotated[int, option("N", "Most decoder iterations in a round.")] = 20,
+    factor: Annotated[float | None, option("F", "Min-sum's factor.")] = None,
     offset: Annotated[
-        float | None, _option("F", "Min-sum's offset. Default: 0.5, or 0 with --factor.")
+        float | None, option("F", "Min-sum's offset. Default: 0.5, or 0 with --factor.")
     ] = None,
-    outer: Annotated[int, _option("N", "Most rounds of the turbo loop.")] = 20,
-    frames: Annotated[str | None, _option("N", "Run exactly N frames a point.")] = None,
+    outer: Annotated[int, option("N", "Most rounds of the turbo loop.")] = 20,
+    frames: Annotated[str | None, option("N", "Run exactly N frames a point.")] = None,
     frame_errors: Annotated[
-        str | None, _option("N", "Stop a point at N frame errors. Default: 100.")
+        str | None, option("N", "Stop a point at N frame errors. Default: 100.")
     ] = None,
     max_frames: Annotated[
-        str | None, _option("N", "Or at N frames. Default: 16 Mbit, or 1e6 with --frame-errors.")
+        str | None, option("N", "Or at N frames. Default: 16 Mbit, or 1e6 with --frame-errors.")
     ] = None,
-    seed: Annotated[int, _option("N", "Decides every frame's bits, channel and noise.")] = 0,
-    workers: Annotated[int | None, _option("N", "Threads. Default: every processor.")] = None,
-    plot: Annotated[Path | None, _option("FILE.png", "Draw the curves: PNG, SVG or PDF.")] = None,
+    seed: Annotated[int, option("N", "Decides every frame's bits, channel and noise.")] = 0,
+    workers: Annotated[int | None, option("N", "Threads. Default: every processor.")] = None,
+    plot: Annotated[Path | None, option("FILE.png", "Draw the curves: PNG, SVG or PDF.")] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON, not a table.")] = False,
 ) -> int:
     """Measure bit and frame error rates."""

@@ -45,6 +45,9 @@ def show(results: Results) -> None:
     say(table(_HEADINGS, (_row(p) for curve in results.curves().values() for p in curve), 2))
     curves = results.curves()
     for (receiver, arith), points in curves.items():
+        if arith == "rtl":
+            stages = ", ".join(points[0].rtl_stages)
+            say(f"\n{receiver} in the simulated core: {stages}. The rest as in fixed point.")
         if arith == "fixed":
             say()
             _show_fixed_point(receiver, points)

@@ -1,0 +1,156 @@
+"""The cocotb tests for any core. They run in a folder that `verification.py` has prepared.
+
+The folder's bench.json gives the sizes. Each test sends its blocks from inputs.hex, leaves what it
+received in <test>.json, and fails unless that equals expected.hex.
+"""
+
+import json
+import random
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import cocotb
+from cocotb.clock import Clock
+from cocotb.simtime import get_sim_time
+from cocotb.triggers import ClockCycles, RisingEdge, with_timeout
+from cocotbext.axi import AxiStreamBus, AxiStreamSink, AxiStreamSource
+
+PERIOD_NS = 10
+
+
+class Harness:
+    def __init__(self, dut: Any, test: str) -> None:
+        self.dut, self.test = dut, test
+        self.job = json.loads(Path("bench.json").read_text())
+        self.inputs, self.expected = self._blocks("inputs.hex"), self._blocks("expected.hex")
+        self.received: list[list[int]] = []
+        self.arrivals: list[int] = []
+
+    async def start(self) -> None:
+        dut = self.dut
+        dut.rst.value, dut.s_axis_tvalid.value, dut.m_axis_tready.value = 1, 0, 0
+        Clock(dut.clk, PERIOD_NS, "ns").start()
+        await ClockCycles(dut.clk, 2)
+        self.source = AxiStreamSource(
+            AxiStreamBus.from_prefix(dut, "s_axis"), dut.clk, dut.rst, byte_lanes=1
+        )
+        self.sink = AxiStreamSink(
+            AxiStreamBus.from_prefix(dut, "m_axis"), dut.clk, dut.rst, byte_lanes=1
+        )
+        for end in (self.source, self.sink):
+            end.log.setLevel("ERROR")
+        await self.reset()
+
+    async def reset(self) -> None:
+        """One clock of reset is enough."""
+        self.source.clear()
+        self.dut.rst.value = 1
+        await RisingEdge(self.dut.clk)
+        self.dut.rst.value = 0
+        self.sink.clear()
+
+    def send(self, blocks: list[list[int]]) -> None:
+        for block in blocks:
+            self.source.send_nowait(block)
+
+    async def receive(self) -> list[int]:
+        frame = await with_timeout(self.sink.recv(), self.job["patience"] * PERIOD_NS, "ns")
+        return list(frame.tdata)
+
+    async def play(self, blocks: slice = slice(None)) -> None:
+        self.send(self.inputs[blocks])
+        try:
+            for _ in self.inputs[blocks]:
+                self.received.append(await self.receive())
+                self.arrivals.append(clock_count())
+        finally:
+            Path(f"{self.test}.json").write_text(
+                json.dumps({"received": self.received, "arrivals": self.arrivals})
+            )
+        assert self.received == self.expected[: len(self.received)], (
+            "the output differs from the reference"
+        )
+
+    async def finish(self) -> None:
+        await ClockCycles(self.dut.clk, 64)
+        assert self.sink.empty() and self.sink.idle(), "more came out than went in"
+
+    def _blocks(self, name: str) -> list[list[int]]:
+        words = [int(line, 16) for line in Path(name).read_text().split()]
+        beats = self.job["beats"]
+        return [
+            words[block * beats : (block + 1) * beats] for block in self.job["tests"][self.test]
+        ]
+
+
+def clock_count() -> int:
+    return round(get_sim_time("ns") / PERIOD_NS)
+
+
+def pauses(seed: int, longest: int) -> Iterator[bool]:
+    """Mostly short pauses, and now and then one long enough to fill or drain the core."""
+    chance = random.Random(seed)
+    while True:
+        for _ in range(longest // 4):
+            yield from [False] * chance.randint(1, 6) + [True] * chance.randint(1, 4)
+        yield from [True] * longest
+
+
+async def play_with_pauses(dut: Any, test: str, *, gaps: bool, stalls: bool) -> None:
+    harness = Harness(dut, test)
+    await harness.start()
+    if gaps:
+        harness.source.set_pause_generator(pauses(1, harness.job["long_pause"] // 2))
+    if stalls:
+        harness.sink.set_pause_generator(pauses(2, harness.job["long_pause"]))
+    await harness.play()
+    await harness.finish()
+
+
+@cocotb.test()
+async def steady(dut: Any) -> None:
+    await play_with_pauses(dut, "steady", gaps=False, stalls=False)
+
+
+@cocotb.test()
+async def gaps(dut: Any) -> None:
+    await play_with_pauses(dut, "gaps", gaps=True, stalls=False)
+
+
+@cocotb.test()
+async def stalls(dut: Any) -> None:
+    await play_with_pauses(dut, "stalls", gaps=False, stalls=True)
+
+
+@cocotb.test()
+async def gaps_and_stalls(dut: Any) -> None:
+    await play_with_pauses(dut, "gaps_and_stalls", gaps=True, stalls=True)
+
+
+@cocotb.test()
+async def resets(dut: Any) -> None:
+    """While a block arrives, while it is worked on, and while its result is leaving."""
+    harness = Harness(dut, "resets")
+    await harness.start()
+    beats = harness.job["beats"]
+    for block, clocks in enumerate((beats // 2 + 1, 2 * beats + 25, None)):
+        harness.send(harness.inputs)
+        if clocks is None:
+            await with_timeout(
+                RisingEdge(dut.m_axis_tvalid), harness.job["patience"] * PERIOD_NS, "ns"
+            )
+        await ClockCycles(dut.clk, clocks or beats // 2 + 1)
+        await harness.reset()
+        await harness.play(slice(block, block + 1))
+    await harness.finish()
+
+
+@cocotb.test()
+async def timing(dut: Any) -> None:
+    """One block to get past the reset, one alone for the latency, and the rest back to back."""
+    harness = Harness(dut, "timing")
+    await harness.start()
+    await harness.play(slice(0, 1))
+    await harness.play(slice(1, 2))
+    await harness.play(slice(2, None))

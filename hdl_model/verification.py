@@ -1,0 +1,185 @@
+"""Shows that a core's RTL, the Python reference and the C++ kernel give the same words."""
+
+import json
+import sys
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+from xml.etree import ElementTree
+
+import numpy as np
+
+from turborx.hdl_model import tools
+from turborx.hdl_model.benches.base import Bench, mismatches
+from turborx.hdl_model.benches.bpmf import BpmfBench
+from turborx.hdl_model.benches.ep import EpBench
+from turborx.hdl_model.benches.gamp import GampBench
+from turborx.hdl_model.benches.ldpc import LdpcBench
+from turborx.hdl_model.cores.base import Beats, Core, from_tdata, tdata_bytes, to_tdata
+from turborx.hdl_model.cores.ldpc import LdpcCore
+from turborx.hdl_model.sources import write_hex
+from turborx.links import OfdmIm
+
+DEFAULT_WORDS = 100_000
+MAX_WORDS = 10_000_000
+
+_BENCHES: dict[str, type[Bench[Any]]] = {
+    "ldpc": LdpcBench,
+    "ep": EpBench,
+    "gamp": GampBench,
+    "bpmf": BpmfBench,
+}
+_PAUSE_TESTS = ("steady", "gaps", "stalls", "gaps_and_stalls")
+_RESET_BLOCKS = 3
+# Two on their own, and then enough to find a steady rate.
+_TIMING_BLOCKS = {"ldpc": 5, "ep": 202, "gamp": 26, "bpmf": 26}
+
+
+@dataclass(frozen=True)
+class Verdict:
+    name: str
+    summary: str
+    words_compared: int = 0
+    """Between the RTL and the reference. The C++ kernel is compared on the same words."""
+    mismatches: int = 0
+    problems: tuple[str, ...] = ()
+    latency_clocks: int | None = None
+    """From offering a lone block's first beat to the last beat of its result."""
+    clocks_per_block: float | None = None
+    beats: int = 0
+
+    @property
+    def passed(self) -> bool:
+        return self.words_compared > 0 and self.mismatches == 0 and not self.problems
+
+
+def bench_for(core: Core, link: OfdmIm) -> Bench[Any]:
+    return _BENCHES[core.kernel](core, link)
+
+
+def require_tools(simulator: str) -> None:
+    tools.require_package("cocotb", "hdl test")
+    tools.require_package("cocotbext", "hdl test")
+    tools.require_simulator(simulator)
+
+
+def write_vectors(core: Core, stimulus: Beats, expected: Beats, folder: Path) -> None:
+    for name, fields, beats in (
+        ("inputs", core.inputs, stimulus),
+        ("expected", core.outputs, expected),
+    ):
+        write_hex(folder / f"{name}.hex", to_tdata(fields, beats), 8 * tdata_bytes(fields))
+
+
+def verify(
+    bench: Bench[Any],
+    folder: Path,
+    *,
+    simulator: str = tools.SIMULATORS[0],
+    words: int = DEFAULT_WORDS,
+    seed: int = 0,
+    waves: bool = False,
+) -> Verdict:
+    """Tests the sources that `write_sources` left in `folder`, on at least `words` output words."""
+    core = bench.core
+    stimulus, tests = _plan(bench, words, seed)
+    expected = bench.reference(stimulus)
+    write_vectors(core, stimulus, expected, folder)
+    (folder / "bench.json").write_text(
+        json.dumps({"beats": core.beats, "tests": tests} | _time_limits(core))
+    )
+    for stale in ("results.xml", *(f"{test}.json" for test in tests)):
+        (folder / stale).unlink(missing_ok=True)
+
+    differing = mismatches(bench.kernel(stimulus), expected)
+    problems = [f"the C++ kernel differs from the reference in {name}" for name in differing]
+    wrong = sum(differing.values())
+    try:
+        command = [sys.executable, "-m", "turborx.hdl_model.simulate", core.kernel, simulator]
+        tools.run(command + ["waves"] * waves, folder, "bench.log")
+    except tools.ToolError as error:
+        problems.append(str(error))
+    problems += _failed_tests(folder, list(tests))
+
+    blocks = 0
+    for test, chosen in tests.items():
+        received = [
+            block for block in _report(folder, test)["received"] if len(block) == core.beats
+        ]
+        got = from_tdata(core.outputs, [word for block in received for word in block], core.beats)
+        differing = mismatches(
+            got, {name: x[chosen[: len(received)]] for name, x in expected.items()}
+        )
+        problems += [f"{test}: {count} words of {name} differ" for name, count in differing.items()]
+        wrong += sum(differing.values())
+        blocks += len(received)
+    return Verdict(
+        core.name,
+        core.summary,
+        blocks * bench.words_in_a_block(),
+        wrong,
+        tuple(problems),
+        *_clocks(folder, len(tests["timing"])),
+        core.beats,
+    )
+
+
+def _plan(bench: Bench[Any], words: int, seed: int) -> tuple[Beats, dict[str, list[int]]]:
+    """All the stimulus, and which of its blocks each test sends."""
+    each = max(-(-words // (bench.words_in_a_block() * len(_PAUSE_TESTS))), 3)
+    counts = dict.fromkeys(_PAUSE_TESTS, each) | {"resets": _RESET_BLOCKS}
+    mixed = bench.stimulus(sum(counts.values()), seed)
+    counts["timing"] = _TIMING_BLOCKS[bench.core.kernel]
+    timed = bench.timing_stimulus(counts["timing"], seed + 1)
+    ends = np.cumsum(list(counts.values())).tolist()
+    tests = {
+        test: list(range(end - count, end))
+        for (test, count), end in zip(counts.items(), ends, strict=True)
+    }
+    return {name: np.concatenate([mixed[name], timed[name]]) for name in mixed}, tests
+
+
+def _time_limits(core: Core) -> dict[str, int]:
+    """A pause that outlasts every queue in the core, and the longest wait for one result."""
+    if isinstance(core, LdpcCore):
+        iteration = len(core.program.steps)
+        return {
+            "long_pause": 2 * iteration,
+            "patience": (core.decoder.iterations + 20) * iteration + 20 * core.beats,
+        }
+    long_pause = 400 + 40 * core.beats
+    return {"long_pause": long_pause, "patience": 8 * long_pause}
+
+
+def _failed_tests(folder: Path, wanted: list[str]) -> list[str]:
+    """A simulator can exit with 0 when a test has failed, or when none has run."""
+    results = folder / "results.xml"
+    cases = (
+        {case.get("name"): case for case in ElementTree.parse(results).iter("testcase")}
+        if results.exists()
+        else {}
+    )
+    problems = []
+    for test in wanted:
+        if test not in cases or cases[test].find("skipped") is not None:
+            problems.append(f"{test}: did not run")
+        else:
+            reasons = (
+                f.get("message") or f.get("type") or "failed"
+                for f in cases[test]
+                if f.tag in ("failure", "error")
+            )
+            problems += [f"{test}: {reason.splitlines()[0][:120]}" for reason in reasons]
+    return problems
+
+
+def _report(folder: Path, test: str) -> Any:
+    path = folder / f"{test}.json"
+    return json.loads(path.read_text()) if path.exists() else {"received": [], "arrivals": []}
+
+
+def _clocks(folder: Path, blocks: int) -> tuple[int | None, float | None]:
+    arrivals = _report(folder, "timing")["arrivals"]
+    if len(arrivals) != blocks:
+        return None, None
+    return arrivals[1] - arrivals[0], (arrivals[-1] - arrivals[2]) / (blocks - 3)

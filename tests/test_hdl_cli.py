@@ -1,0 +1,125 @@
+import json
+import shutil
+import sys
+
+import pytest
+
+import turborx as trx
+from hardware import bench_of
+from helpers import alist_text
+from turborx import cli as command
+from turborx.hdl_model import tools, verification
+from turborx.hdl_model.benches.base import mismatches
+from turborx.hdl_model.cores.base import from_tdata
+from turborx.hdl_model.sources import read_hex
+
+
+@pytest.fixture
+def in_process(monkeypatch, capsys, tmp_path):
+    """Runs the command here, where its tools can be replaced. Gives its status and output."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(arguments):
+        monkeypatch.setattr(sys, "argv", ["turborx", *arguments.split()])
+        with pytest.raises(SystemExit) as stop:
+            command.main()
+        return stop.value.code, "".join(capsys.readouterr())
+
+    return run
+
+
+def test_an_export_stands_alone_and_its_vectors_are_the_kernels(cli, tmp_path):
+    assert cli("hdl", "export", "gamp", "--out", "my cores").returncode == 0
+    folder = shutil.move(tmp_path / "my cores/gamp", tmp_path / "elsewhere")
+    tools.run(
+        ["verilator", "--lint-only", "-Wall", "-f", "files.f", "--top-module", "gamp"], folder
+    )
+    assert all(
+        (folder / f"gamp_{rom}.hex").exists() for rom in ("twiddles", "precision", "variance")
+    )
+    assert "| 25:0 | gain | 2 of s13.8 |" in (folder / "README.md").read_text()
+    bench = bench_of("gamp")
+    inputs = from_tdata(bench.core.inputs, read_hex(folder / "inputs.hex"), 64)
+    expected = from_tdata(bench.core.outputs, read_hex(folder / "expected.hex"), 64)
+    assert mismatches(bench.kernel(inputs), expected) == {}
+
+
+def test_an_export_overwrites_nothing(in_process, tmp_path):
+    (tmp_path / "turborx-hdl/ep").mkdir(parents=True)
+    status, text = in_process("hdl export")
+    assert (status, "already exists" in text) == (2, True)
+    assert [path.name for path in (tmp_path / "turborx-hdl").iterdir()] == ["ep"]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ("hdl test gmap", "did you mean 'gamp'"),
+        ("hdl test --sim modelsim", "unknown simulator"),
+        ("hdl test --words 0", "--words must be between 1"),
+        ("hdl test --code plain.alist", "needs a quasi-cyclic code"),
+        ("hdl synth ldpc --code big.qc", "Z up to 512"),
+        ("hdl synth gamp --formats long.toml", "link.variance as a signed word of at most 18"),
+        ("hdl export ep --set group=16 --set active=8", "16 patterns, not 16 and 8192"),
+        ("hdl export ep --set order=32", "square QAM"),
+        ("hdl export bpmf --set subcarriers=4096", "from 4 to 1024 samples"),
+        ("ber awgn --arith rtl --code plain.alist", "needs a quasi-cyclic code"),
+        ("ber awgn --arith rtl --rule sum-product", "min-sum rule on the layered schedule"),
+        ("ber awgn --arith rtl --iterations 300", "at most 255 iterations"),
+        ("ber --arith rtl", "not offered for ofdm-im"),
+    ],
+)
+def test_what_the_hardware_cannot_take_is_refused_before_any_build(
+    arguments, message, in_process, monkeypatch, tmp_path
+):
+    (tmp_path / "plain.alist").write_text(alist_text([[1, 1, 0], [0, 1, 1]]))
+    (tmp_path / "big.qc").write_text("2 1 600\n0 0\n")
+    (tmp_path / "long.toml").write_text("version = 1\nlink.variance = { word = 18 }")
+    monkeypatch.setattr(tools, "run", lambda *_: pytest.fail("a tool ran"))
+    status, text = in_process(arguments)
+    assert (status, text.count("\n")) == (2, 1)
+    assert message in text
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ("hdl test --sim icarus", "apt install iverilog"),
+        ("hdl test", "pip install '.[hdl]'"),
+        ("ber awgn --arith rtl", "pip install '.[hdl]'"),
+    ],
+)
+def test_a_missing_simulator_says_what_to_install(arguments, message, in_process, monkeypatch):
+    monkeypatch.setattr(tools, "environment", lambda: {"PATH": ""})
+    status, text = in_process(arguments)
+    assert status == 2
+    assert message in text
+
+
+def test_a_missing_extra_says_what_to_install(in_process, monkeypatch):
+    monkeypatch.setitem(sys.modules, "fxpmath", None)
+    status, text = in_process("hdl export")
+    assert status == 2
+    assert "pip install '.[hdl]'" in text
+
+
+@pytest.mark.parametrize("results", [None, "<testsuites><testsuite/></testsuites>"])
+def test_a_bench_that_runs_nothing_fails(results, in_process, monkeypatch):
+    def exit_quietly(_command, folder, _log):
+        if results:
+            (folder / "results.xml").write_text(results)
+
+    monkeypatch.setattr(tools, "run", exit_quietly)
+    status, text = in_process("hdl test gamp --words 1 --json")
+    (core,) = json.loads(text)["cores"]
+    assert (status, core["passed"], core["words_compared"]) == (1, False, 0)
+
+
+def test_a_kernel_that_differs_from_the_reference_fails(monkeypatch, tmp_path):
+    bench = bench_of("gamp")
+    real = trx.kernels.gamp
+    monkeypatch.setattr(trx.kernels, "gamp", lambda *a, **k: real(*a, **k | {"arith": "double"}))
+    monkeypatch.setattr(tools, "run", lambda *_: None)
+    verdict = verification.verify(bench, tmp_path, words=1)
+    assert verdict.mismatches > 0
+    assert "the C++ kernel differs from the reference in posterior" in verdict.problems
