@@ -186,6 +186,8 @@ def test_rounding_equals_fxpmath_for_every_word(tmp_path):
         [
             "verilator",
             "--binary",
+            "-CFLAGS",
+            "-std=c++20",
             "--top-module",
             "top",
             *sources,

@@ -97,6 +97,20 @@ def pauses(seed: int, longest: int) -> Iterator[bool]:
         yield from [True] * longest
 
 
+async def watch_stalls(dut: Any) -> None:
+    """A sink sees only handshakes, so it would miss a beat that is withdrawn and offered again."""
+    held = None
+    while True:
+        await RisingEdge(dut.clk)
+        offered = (
+            (dut.m_axis_tdata.value, dut.m_axis_tlast.value) if dut.m_axis_tvalid.value else None
+        )
+        assert held is None or held == offered, (
+            "a beat changed or was withdrawn before it was accepted"
+        )
+        held = None if dut.m_axis_tready.value else offered
+
+
 async def play_with_pauses(dut: Any, test: str, *, gaps: bool, stalls: bool) -> None:
     harness = Harness(dut, test)
     await harness.start()
@@ -104,6 +118,7 @@ async def play_with_pauses(dut: Any, test: str, *, gaps: bool, stalls: bool) -> 
         harness.source.set_pause_generator(pauses(1, harness.job["long_pause"] // 2))
     if stalls:
         harness.sink.set_pause_generator(pauses(2, harness.job["long_pause"]))
+        cocotb.start_soon(watch_stalls(dut))
     await harness.play()
     await harness.finish()
 

@@ -33,6 +33,8 @@ module bpmf #(
   localparam integer UW = 2 * fx::word(LINK_PHASOR);
   localparam integer AW = fx::word(BPMF_ANGLE);
   localparam integer DW = fx::word(BPMF_SPREAD);
+  localparam integer IN_W = 2 * SW + 2 * VW + AW + MW;
+  localparam integer OUT_W = UW + SW + VW + AW + DW + MW;
   localparam integer INTERVAL =
       MODEL == DCT ? SIZE : timing::chain_interval(SIZE, MODEL == TIKHONOV ? 1 : 0);
   localparam integer LATENCY = MODEL == DCT ? timing::dct(SIZE, DCT_TERMS)
@@ -45,7 +47,7 @@ module bpmf #(
   logic [MW-1:0] arriving, leaving;
   logic [UW-1:0] phasor;
   logic [DW-1:0] angle_variance;
-  block_gate #(2 * SW + 2 * VW + AW + MW, UW + SW + VW + AW + DW + MW, SIZE, INTERVAL, LATENCY) u_gate (
+  block_gate #(IN_W, OUT_W, SIZE, INTERVAL, LATENCY) u_gate (
       .operands({arriving, start, expected_variance, noise, expected, received}),
       .results({leaving, angle_variance, angle, derotated_variance, derotated, phasor}),
       .*);

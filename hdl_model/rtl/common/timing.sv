@@ -61,8 +61,8 @@ package timing;
   endfunction
 
   function automatic integer dct(input integer size, input integer terms);
-    dct =
-        mean(size) + terms * PIVOT + dot(terms) + dot(terms * terms) + 2 * MAC + 2 * ADD + TABLE + MUL;
+    dct = mean(size) + terms * PIVOT + dot(terms) + dot(terms * terms)
+        + 2 * MAC + 2 * ADD + TABLE + MUL;
   endfunction
 
 endpackage

@@ -166,6 +166,6 @@ module gamp #(
   delay #(SW + VW, T_OUT - T_E) u_e_out (
       clk, {e, posterior_variance}, {e_out, posterior_variance_out});
   delay #(KW, timing::MUL) u_k_out (clk, k_at_matched, k_out);
-  assign results =
-      {precision, weighted_mean, k_out, e_out, posterior_variance_out, posterior_out, vxi_out, xi_out};
+  assign results = {precision, weighted_mean, k_out, e_out,
+                    posterior_variance_out, posterior_out, vxi_out, xi_out};
 endmodule
