@@ -16,7 +16,7 @@ from turborx.hdl_model.benches.ep import EpBench
 from turborx.hdl_model.benches.gamp import GampBench
 from turborx.hdl_model.benches.ldpc import LdpcBench
 from turborx.hdl_model.cores.base import Beats, Core, from_tdata, tdata_bytes, to_tdata
-from turborx.hdl_model.cores.ldpc import LdpcCore
+from turborx.hdl_model.cores.ldpc import MAX_ITERATIONS, LdpcCore
 from turborx.hdl_model.sources import write_hex
 from turborx.links import OfdmIm
 
@@ -127,7 +127,7 @@ def verify(
 def _plan(bench: Bench[Any], words: int, seed: int) -> tuple[Beats, dict[str, list[int]]]:
     """All the stimulus, and which of its blocks each test sends."""
     each = max(-(-words // (bench.words_in_a_block() * len(_PAUSE_TESTS))), 3)
-    counts = dict.fromkeys(_PAUSE_TESTS, each) | {"resets": _RESET_BLOCKS}
+    counts = dict.fromkeys(_PAUSE_TESTS, each) | {"waiting_sink": 1, "resets": _RESET_BLOCKS}
     mixed = bench.stimulus(sum(counts.values()), seed)
     counts["timing"] = _TIMING_BLOCKS[bench.core.kernel]
     timed = bench.timing_stimulus(counts["timing"], seed + 1)
@@ -140,15 +140,16 @@ def _plan(bench: Bench[Any], words: int, seed: int) -> tuple[Beats, dict[str, li
 
 
 def _time_limits(core: Core) -> dict[str, int]:
-    """A pause that outlasts every queue in the core, and the longest wait for one result."""
+    """Clocks: to fill every queue in the core, for a stray result to show, and for any result."""
     if isinstance(core, LdpcCore):
-        iteration = len(core.program.steps)
+        step = len(core.program.steps) + 4 * core.beats
         return {
-            "long_pause": 2 * iteration,
-            "patience": (core.decoder.iterations + 20) * iteration + 20 * core.beats,
+            "long_pause": 2 * step,
+            "quiet": 25 * step,
+            "patience": (MAX_ITERATIONS + 20) * step,
         }
     long_pause = 400 + 40 * core.beats
-    return {"long_pause": long_pause, "patience": 8 * long_pause}
+    return {"long_pause": long_pause, "quiet": long_pause, "patience": 8 * long_pause}
 
 
 def _failed_tests(folder: Path, wanted: list[str]) -> list[str]:

@@ -1,11 +1,10 @@
 """The formats, codes and benches that the hardware tests share."""
 
-import dataclasses
 import shutil
 
 import turborx as trx
 from turborx._decoder import DecoderSettings
-from turborx.hdl_model.cores import make_cores
+from turborx.hdl_model.cores import Build
 from turborx.hdl_model.sources import write_sources
 from turborx.hdl_model.verification import bench_for, verify
 
@@ -45,13 +44,15 @@ QUICK_SIMULATOR = "icarus" if shutil.which("iverilog") else "verilator"
 
 
 def core_names():
-    return [core.name for core in make_cores()]
+    return [core.name for core in Build().cores()]
 
 
 def bench_of(name, formats="default", decoder=None, changes=None, **link_options):
-    link = trx.OfdmIm(**link_options)
-    (core,) = make_cores([name], link, FORMATS[formats], DecoderSettings.of(**decoder or {}))
-    return bench_for(dataclasses.replace(core, **changes or {}), link)
+    link, settings = trx.OfdmIm(**link_options), DecoderSettings.of(**decoder or {})
+    (core,) = Build(link=link, formats=FORMATS[formats], decoder=settings, **changes or {}).cores(
+        [name]
+    )
+    return bench_for(core, link)
 
 
 def assert_passes(bench, folder, **options):

@@ -8,7 +8,7 @@ import turborx as trx
 from hardware import bench_of
 from helpers import alist_text
 from turborx import cli as command
-from turborx.hdl_model import tools, verification
+from turborx.hdl_model import synthesis, tools, verification
 from turborx.hdl_model.benches.base import mismatches
 from turborx.hdl_model.cores.base import from_tdata
 from turborx.hdl_model.sources import read_hex
@@ -44,6 +44,28 @@ def test_an_export_stands_alone_and_its_vectors_are_the_kernels(cli, tmp_path):
     assert mismatches(bench.kernel(inputs), expected) == {}
 
 
+def test_core_options_reach_the_export(in_process, tmp_path):
+    assert in_process("hdl export ep bpmf-dct --set dct_exact=false --set damping=0.5")[0] == 0
+    folder = tmp_path / "turborx-hdl"
+    assert "DCT_EXACT = 0;" in (folder / "bpmf-dct/bpmf_config.sv").read_text()
+    assert "DAMPING = 1024;" in (folder / "ep/ep_config.sv").read_text()
+    assert (folder / "ep").stat().st_mode == folder.stat().st_mode
+
+
+def test_a_core_that_does_not_fit_loses_no_figures(in_process, monkeypatch):
+    def route(folder):
+        if folder.name == "gamp":
+            raise tools.ToolError("out of multipliers")
+        return 123.0
+
+    monkeypatch.setattr(synthesis, "require_tools", lambda: None)
+    monkeypatch.setattr(synthesis, "synthesise", lambda *_: synthesis.Cost(7001, 2, 3, 4))
+    monkeypatch.setattr(synthesis, "place_and_route", route)
+    status, text = in_process("hdl synth gamp ep")
+    assert (status, text.count("7001"), text.count("123.0")) == (1, 4, 1)
+    assert "gamp: out of multipliers" in text
+
+
 def test_an_export_overwrites_nothing(in_process, tmp_path):
     (tmp_path / "turborx-hdl/ep").mkdir(parents=True)
     status, text = in_process("hdl export")
@@ -61,6 +83,8 @@ def test_an_export_overwrites_nothing(in_process, tmp_path):
         ("hdl synth ldpc --code big.qc", "Z up to 512"),
         ("hdl synth gamp --formats long.toml", "link.variance as a signed word of at most 18"),
         ("hdl export ep --set group=16 --set active=8", "16 patterns, not 16 and 8192"),
+        ("hdl export ep --set damping=2", "damping above 0 and at most 1"),
+        ("hdl export bpmf --set dct_terms=5", "dct_terms must be between 1 and 4"),
         ("hdl export ep --set order=32", "square QAM"),
         ("hdl export bpmf --set subcarriers=4096", "from 4 to 1024 samples"),
         ("ber awgn --arith rtl --code plain.alist", "needs a quasi-cyclic code"),

@@ -11,10 +11,12 @@ import turborx as trx
 from hardware import CODES, FORMATS, bench_of, core_names
 from turborx.hdl_model import reference
 from turborx.hdl_model.benches.base import mismatches
+from turborx.hdl_model.cores import Build
 from turborx.hdl_model.reference import Fixed, Signal, Signals
 from turborx.hdl_model.reference import ep as ep_reference
 from turborx.hdl_model.reference import ldpc as ldpc_reference
 from turborx.hdl_model.reference.arithmetic import Table, reciprocal
+from turborx.hdl_model.verification import bench_for
 
 SMALL = [
     (word, fraction, signed)
@@ -117,6 +119,16 @@ def test_kernels_equal_the_reference(name, formats, words):
 @pytest.mark.parametrize("code", CODES)
 def test_the_decoder_equals_the_reference(code, formats, words):
     assert_kernel_equals_reference(bench_of("ldpc", formats, code=code), words)
+
+
+@pytest.mark.parametrize("name", [name for name in core_names() if name != "ldpc"])
+def test_kernels_equal_the_reference_with_the_most_whole_bits(name):
+    held = ("ldpc.", "ep.prior", "ep.log_ratio")
+    formats = trx.Formats(
+        {n: (17 + f.signed, 4) for n, f in trx.Formats().items() if not n.startswith(held)}
+    )
+    (core,) = Build(formats=formats).cores([name])
+    assert_kernel_equals_reference(bench_for(core, trx.OfdmIm()), 30_000)
 
 
 @pytest.mark.parametrize("flooding", [False, True])

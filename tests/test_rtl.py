@@ -136,6 +136,11 @@ FAULTS = [
         if name != "ldpc"
         for fault in (ROUNDING, SATURATION, HANDSHAKE)
     ),
+    ("ldpc", ("ldpc_control.sv", "iterations >= limit", "iterations >= limit % 32")),
+    (
+        "gamp",
+        ("block_gate.sv", "advance = !m_axis_tvalid || m_axis_tready", "advance = m_axis_tready"),
+    ),
     ("gamp", ("block_gate.sv", "if (flushed && arrived)", "if (arrived)")),
 ]
 

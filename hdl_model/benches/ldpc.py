@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 
 from turborx.hdl_model.benches.base import Arrays, Bench
 from turborx.hdl_model.cores.base import Beats, Field
-from turborx.hdl_model.cores.ldpc import LdpcCore
+from turborx.hdl_model.cores.ldpc import MAX_ITERATIONS, LdpcCore
 from turborx.hdl_model.reference import ldpc as reference
 from turborx.hdl_model.reference.arithmetic import Complex, Fixed, Words
 from turborx.links import Awgn
@@ -28,7 +28,10 @@ class LdpcBench(Bench[LdpcCore]):
     def stimulus(self, blocks: int, seed: int) -> Beats:
         beats = super().stimulus(blocks, seed)
         junk = np.arange(blocks) % 3 != 0
-        beats["max_iterations"][junk] = 1 + beats["max_iterations"][junk] % _JUNK_ITERATIONS
+        beats["max_iterations"][junk] = beats["max_iterations"][junk] % (_JUNK_ITERATIONS + 1)
+        # One long run, to the counter's very end if the code is short.
+        beats["max_iterations"][2:3] = MAX_ITERATIONS if self.core.code.n < 200 else 37
+        beats["early_stop"][2:3] = 0
         return beats
 
     def timing_stimulus(self, blocks: int, seed: int) -> Beats:
@@ -114,4 +117,4 @@ def _by_settings(
 ) -> Iterator[tuple[NDArray[np.bool_], int, bool]]:
     settings = np.hstack([iterations, early_stop])
     for setting in np.unique(settings, axis=0):
-        yield (settings == setting).all(axis=1), int(setting[0]), bool(setting[1])
+        yield (settings == setting).all(axis=1), max(1, int(setting[0])), bool(setting[1])

@@ -42,10 +42,11 @@ def symbols_of(link: OfdmIm, count: int, rng: np.random.Generator) -> Symbols:
     r, g, n0 = (np.vstack(rows)[:count] for rows in (received, gain, noise_var))
 
     weighted_mean, precision = g.conj() * np.fft.fft(r, norm="ortho") / n0, abs(g) ** 2 / n0
-    group, active = (1, 1) if link.active == link.group else (link.group, link.active)
+    alphabet = link._alphabet()
+    group = alphabet.slots
     used = link.subcarriers // group * group
     belief = kernels.ep(
-        kernels.Alphabet.index_modulation(link.order, group, active),
+        alphabet,
         weighted_mean[:, :used].reshape(-1, group),
         precision[:, :used].reshape(-1, group),
     )

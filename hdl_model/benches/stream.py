@@ -4,6 +4,7 @@ The folder's bench.json gives the sizes. Each test sends its blocks from inputs.
 received in <test>.json, and fails unless that equals expected.hex.
 """
 
+import itertools
 import json
 import random
 from collections.abc import Iterator
@@ -72,8 +73,8 @@ class Harness:
             "the output differs from the reference"
         )
 
-    async def finish(self) -> None:
-        await ClockCycles(self.dut.clk, 64)
+    async def finish(self, clocks: int = 64) -> None:
+        await ClockCycles(self.dut.clk, clocks)
         assert self.sink.empty() and self.sink.idle(), "more came out than went in"
 
     def _blocks(self, name: str) -> list[list[int]]:
@@ -144,6 +145,16 @@ async def gaps_and_stalls(dut: Any) -> None:
 
 
 @cocotb.test()
+async def waiting_sink(dut: Any) -> None:
+    """A sink may wait for tvalid, so tvalid may not wait for tready."""
+    harness = Harness(dut, "waiting_sink")
+    await harness.start()
+    harness.sink.pause = True
+    harness.sink.set_pause_generator(dut.m_axis_tvalid.value != 1 for _ in itertools.count())
+    await harness.play()
+
+
+@cocotb.test()
 async def resets(dut: Any) -> None:
     """While a block arrives, while it is worked on, and while its result is leaving."""
     harness = Harness(dut, "resets")
@@ -158,7 +169,7 @@ async def resets(dut: Any) -> None:
         await ClockCycles(dut.clk, clocks or beats // 2 + 1)
         await harness.reset()
         await harness.play(slice(block, block + 1))
-    await harness.finish()
+    await harness.finish(harness.job["quiet"])
 
 
 @cocotb.test()

@@ -1,7 +1,8 @@
 """Each core at its chosen sizes and formats."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
+from dataclasses import dataclass, field
 
 from turborx import _checks
 from turborx._decoder import DecoderSettings
@@ -11,43 +12,45 @@ from turborx.hdl_model.cores.bpmf import MODELS, BpmfCore
 from turborx.hdl_model.cores.ep import EpCore
 from turborx.hdl_model.cores.gamp import GampCore
 from turborx.hdl_model.cores.ldpc import LdpcCore
-from turborx.kernels import Alphabet
 from turborx.links import OfdmIm
 
 KERNELS = ("ldpc", "ep", "gamp", "bpmf")
 _FORMS = tuple(f"bpmf-{model}" for model in MODELS)
 
 
-def make_cores(
-    names: Iterable[str] = (),
-    link: OfdmIm | None = None,
-    formats: Formats | None = None,
-    decoder: DecoderSettings | None = None,
-) -> list[Core]:
-    """The named cores, or all, at the sizes of `link`. `bpmf` stands for its three forms."""
-    sizes = link or OfdmIm()
-    words = formats or Formats()
-    plain = sizes.active == sizes.group
+@dataclass(frozen=True, kw_only=True)
+class Build:
+    """Everything that is chosen at build time. The link gives the code and the sizes."""
 
-    def bpmf(model: str) -> Callable[[], Core]:
-        step_variance = math.radians(sizes.phase_noise_deg) ** 2
-        return lambda: BpmfCore(
-            formats=words, model=model, size=sizes.subcarriers, step_variance=step_variance
+    link: OfdmIm = field(default_factory=OfdmIm)
+    formats: Formats = field(default_factory=Formats)
+    decoder: DecoderSettings = field(default_factory=DecoderSettings.of)
+    cap: float = 0.9
+    damping: float = 1.0
+    dct_terms: int = 2
+    dct_exact: bool = True
+
+    def cores(self, names: Iterable[str] = ()) -> list[Core]:
+        """The named cores, or all. `bpmf` stands for its three forms."""
+        chosen = [_checks.choice("core", name, KERNELS + _FORMS) for name in names] or KERNELS
+        forms = (form for name in chosen for form in (_FORMS if name == "bpmf" else (name,)))
+        return [self._core(form) for form in dict.fromkeys(forms)]
+
+    def _core(self, name: str) -> Core:
+        link, formats = self.link, self.formats
+        if name == "ldpc":
+            return LdpcCore(formats=formats, code=link._code, decoder=self.decoder)
+        if name == "ep":
+            return EpCore(
+                formats=formats, alphabet=link._alphabet(), cap=self.cap, damping=self.damping
+            )
+        if name == "gamp":
+            return GampCore(formats=formats, size=link.subcarriers)
+        return BpmfCore(
+            formats=formats,
+            model=name.removeprefix("bpmf-"),
+            size=link.subcarriers,
+            step_variance=math.radians(link.phase_noise_deg) ** 2,
+            dct_terms=self.dct_terms,
+            dct_exact=self.dct_exact,
         )
-
-    makers: dict[str, Callable[[], Core]] = {
-        "ldpc": lambda: LdpcCore(
-            formats=words, code=sizes._code, decoder=decoder or DecoderSettings.of()
-        ),
-        "ep": lambda: EpCore(
-            formats=words,
-            alphabet=Alphabet.qam(sizes.order)
-            if plain
-            else Alphabet.index_modulation(sizes.order, sizes.group, sizes.active),
-        ),
-        "gamp": lambda: GampCore(formats=words, size=sizes.subcarriers),
-        **{form: bpmf(model) for form, model in zip(_FORMS, MODELS, strict=True)},
-    }
-    chosen = [_checks.choice("core", name, KERNELS + _FORMS) for name in names] or KERNELS
-    forms = (form for name in chosen for form in (_FORMS if name == "bpmf" else (name,)))
-    return [makers[form]() for form in dict.fromkeys(forms)]

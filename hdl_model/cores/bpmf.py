@@ -3,6 +3,7 @@ from typing import ClassVar
 
 import numpy as np
 
+from turborx import _checks
 from turborx.hdl_model.cores.base import Core, Field, Rom, require_block_size, roms_of
 from turborx.hdl_model.reference import bpmf as reference
 
@@ -25,13 +26,13 @@ class BpmfCore(Core):
     model: str
     size: int
     step_variance: float
-    dct_terms: int = 2
-    dct_exact: bool = True
+    dct_terms: int
+    dct_exact: bool
 
     def __post_init__(self) -> None:
         require_block_size(self.kernel, self.size)
-        if not 1 <= self.dct_terms <= MAX_DCT_TERMS:
-            raise ValueError(f"the bpmf core takes 1 to {MAX_DCT_TERMS} DCT terms")
+        _checks.integer("dct_terms", self.dct_terms, 1, MAX_DCT_TERMS)
+        _checks.flag("dct_exact", self.dct_exact)
         self.require_multiplier_operands(
             "link.variance", "link.precision", "bpmf.shrink", "bpmf.spread", "bpmf.power"
         )
@@ -43,7 +44,8 @@ class BpmfCore(Core):
     @property
     def summary(self) -> str:
         if self.model == "dct":
-            return f"{self.size} samples, {self.dct_terms} terms"
+            solve = "exact" if self.dct_exact else "diagonal"
+            return f"{self.size} samples, {self.dct_terms} terms, {solve}"
         return f"{self.size} samples, {np.degrees(np.sqrt(self.step_variance)):g} degree steps"
 
     @property

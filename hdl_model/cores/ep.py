@@ -20,10 +20,12 @@ class EpCore(Core):
     kernel: ClassVar[str] = "ep"
 
     alphabet: Alphabet
-    cap: float = 0.9
-    damping: float = 1.0
+    cap: float
+    damping: float
 
     def __post_init__(self) -> None:
+        if not (0 < self.cap < 1 and 0 < self.damping <= 1):
+            raise ValueError("cap must be above 0 and below 1, and damping above 0 and at most 1")
         alphabet = self.alphabet
         if len(alphabet.modes) != 1:
             raise ValueError("the ep core takes alphabets of one constellation")
@@ -51,8 +53,9 @@ class EpCore(Core):
 
     @property
     def summary(self) -> str:
-        active = (self.alphabet.patterns[0] >= 0).sum()
-        return f"order {self.alphabet.modes[0].size}, {active} of {self.beats} slots active"
+        order, active = self.alphabet.modes[0].size, (self.alphabet.patterns[0] >= 0).sum()
+        damping = f", damping {self.damping:g}" if self.damping < 1 else ""
+        return f"order {order}, {active} of {self.beats} slots, cap {self.cap:g}{damping}"
 
     @property
     def beats(self) -> int:

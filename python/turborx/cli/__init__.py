@@ -51,7 +51,7 @@ def main() -> None:
         status = _refuse("out of memory; try fewer --workers or a shorter code")
     except (KeyboardInterrupt, typer.Abort):
         status = ber.INTERRUPTED
-    sys.exit(status)
+    sys.exit(status or 0)
 
 
 def _refuse(message: str) -> int:

@@ -1,11 +1,9 @@
 """`turborx hdl`. Its modules need the hdl extra, so each command imports what it uses."""
 
-import dataclasses
-import itertools
 import json
 import shutil
 import tempfile
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, TypeVar, cast
@@ -15,9 +13,9 @@ import typer
 from turborx import _checks
 from turborx._decoder import DecoderSettings
 from turborx._runner import processors, progress_bar
-from turborx.cli import parsing
+from turborx.cli import hdl_report, parsing
 from turborx.cli.ber import option
-from turborx.cli.report import say, table
+from turborx.cli.report import say
 from turborx.formats import as_formats
 from turborx.hdl_model import tools
 from turborx.links import OfdmIm
@@ -28,6 +26,8 @@ if TYPE_CHECKING:
 
 FAILED = 1
 Result = TypeVar("Result")
+# Their types; `Build` has the defaults.
+_CORE_OPTIONS = {"cap": 0.0, "damping": 0.0, "dct_terms": 0, "dct_exact": False}
 
 app = typer.Typer(help="Test, synthesise and export the RTL cores.", rich_markup_mode=None)
 
@@ -40,7 +40,7 @@ Names = Annotated[
 ]
 Settings = Annotated[
     list[str] | None,
-    option("KEY=VALUE", "An ofdm-im option, which sets the cores' sizes.", "--set"),
+    option("KEY=VALUE", "An ofdm-im option, or cap, damping, dct_terms, dct_exact.", "--set"),
 ]
 Code = Annotated[str | None, option("NAME|FILE", "A built-in or .qc code.")]
 FormatsFile = Annotated[Path | None, option("FILE.toml", "Word lengths.")]
@@ -92,9 +92,13 @@ def test(
 
     verdicts = _for_each(cores, run, out)
     if as_json:
-        _print_json(simulator=simulator, cores=_by_kernel(cores, verdicts), folder=out and str(out))
+        _print_json(
+            simulator=simulator,
+            cores=hdl_report.by_kernel(cores, verdicts),
+            folder=out and str(out),
+        )
     else:
-        _show_verdicts(verdicts, out)
+        hdl_report.show_verdicts(verdicts, out)
     return 0 if all(verdict.passed for verdict in verdicts) else FAILED
 
 
@@ -111,40 +115,21 @@ def synth(
     ] = True,
     out: Keep = None,
     as_json: Json = False,
-) -> None:
+) -> int:
     """Count LUTs, flip-flops, DSPs and RAMs for ECP5 and 7-series, and find the ECP5 clock rate."""
     _, cores = _cores(names, settings, code, formats, factor, offset)
     from turborx.hdl_model import synthesis
 
     synthesis.require_tools()
 
-    def run(core: "Core", folder: Path) -> dict[str, Any]:
-        costs = {
-            family: dataclasses.asdict(synthesis.synthesise(core, family, folder))
-            for family in synthesis.FAMILIES
-        }
-        costs["ecp5"]["fmax_mhz"] = round(synthesis.place_and_route(folder), 1) if route else None
-        return {"name": core.name, "summary": core.summary, **costs}
-
-    reports = _for_each(cores, run, out)
-    device = f"LFE5U-85F, speed grade {synthesis.ECP5_SPEED_GRADE}"
-    if as_json:
-        _print_json(ecp5_device=device, cores=reports)
-        return
-    rows = [
-        [
-            report["name"],
-            report["summary"],
-            family,
-            *(str(x) for x in report[family].values() if x is not None),
-        ]
-        for report in reports
-        for family in synthesis.FAMILIES
-    ]
-    say(
-        table(["core", "built for", "family", "LUTs", "flip-flops", "DSPs", "RAMs", "MHz"], rows, 3)
+    reports = _for_each(
+        cores, lambda core, folder: synthesis.report(core, folder, route=route), out
     )
-    say(f"\nLUTs include those used as memory. RAMs are of 18 kbit. MHz is for an {device}.")
+    if as_json:
+        _print_json(ecp5_device=synthesis.ECP5_DEVICE, cores=reports)
+    else:
+        hdl_report.show_costs(reports, synthesis.FAMILIES, synthesis.ECP5_DEVICE)
+    return FAILED if any(report["problem"] for report in reports) else 0
 
 
 @app.command("export")
@@ -182,11 +167,16 @@ def _cores(
     offset: float | None,
 ) -> "tuple[OfdmIm, list[Core]]":
     tools.require_package("fxpmath", "turborx hdl")
-    from turborx.hdl_model.cores import make_cores
+    from turborx.hdl_model.cores import Build
 
-    link = cast(OfdmIm, parsing.link(OfdmIm.name, settings or [], code))
+    options = parsing.options(
+        "option", settings or [], parsing.defaults_of(OfdmIm) | _CORE_OPTIONS, code
+    )
+    chosen = {key: options.pop(key) for key in _CORE_OPTIONS if key in options}
+    link = OfdmIm(**options)
     decoder = DecoderSettings.of(factor=factor, offset=offset)
-    return link, make_cores(names or (), link, as_formats(formats), decoder)
+    build = Build(link=link, formats=as_formats(formats), decoder=decoder, **chosen)
+    return link, build.cores(names or ())
 
 
 def _for_each(
@@ -201,65 +191,17 @@ def _for_each(
 
     def run(core: "Core") -> Result:
         bar = progress.add_task(core.name, total=None, counts="")
-        with tempfile.TemporaryDirectory(prefix="turborx-") as folder:
-            try:
-                return work(core, Path(folder))
-            finally:
-                progress.remove_task(bar)
-                if out:
-                    shutil.copytree(folder, out / core.name, ignore=shutil.ignore_patterns("build"))
+        with tempfile.TemporaryDirectory(prefix="turborx-") as private:
+            folder = Path(private, core.name)  # with the usual permissions, for the copy
+            folder.mkdir()
+            result = work(core, folder)
+            if out:
+                shutil.copytree(folder, out / core.name, ignore=shutil.ignore_patterns("build"))
+        progress.remove_task(bar)
+        return result
 
     with progress_bar(wanted=True) as progress, ThreadPoolExecutor(processors()) as pool:
         return list(pool.map(run, cores))
-
-
-def _by_kernel(cores: "list[Core]", verdicts: "list[Verdict]") -> Iterable[dict[str, Any]]:
-    ordered = sorted(zip(cores, verdicts, strict=True), key=lambda pair: pair[0].kernel)
-    kernels = []
-    for kernel, pairs in itertools.groupby(ordered, key=lambda pair: pair[0].kernel):
-        forms = [verdict for _, verdict in pairs]
-        kernels.append(
-            {
-                "name": kernel,
-                "passed": all(form.passed for form in forms),
-                "words_compared": sum(form.words_compared for form in forms),
-                "mismatches": sum(form.mismatches for form in forms),
-                "forms": [dataclasses.asdict(form) | {"passed": form.passed} for form in forms],
-            }
-        )
-    return kernels
-
-
-def _show_verdicts(verdicts: "list[Verdict]", out: Path | None) -> None:
-    rows = [
-        [
-            v.name,
-            v.summary,
-            "passed" if v.passed else "FAILED",
-            str(v.words_compared),
-            str(v.mismatches),
-            str(v.beats),
-            f"{v.clocks_per_block:.1f}" if v.clocks_per_block else "",
-            str(v.latency_clocks or ""),
-        ]
-        for v in verdicts
-    ]
-    headings = [
-        "core",
-        "built for",
-        "result",
-        "words",
-        "mismatches",
-        "beats a block",
-        "clocks a block",
-        "latency",
-    ]
-    say(table(headings, rows, 3))
-    for verdict in verdicts:
-        for problem in verdict.problems:
-            say(f"{verdict.name}: {problem}")
-    if out:
-        say(f"\nSources, logs and any waveforms are in {out}")
 
 
 def _print_json(**fields: Any) -> None:

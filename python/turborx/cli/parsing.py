@@ -41,17 +41,37 @@ def _range(flag: str, start: float, stop: float, step: float = 1.0) -> list[floa
 
 def link(name: str, settings: list[str], code: str | None) -> Link:
     link_type = LINKS[_checks.choice("link", name, LINKS)]
-    defaults = {field.name: field.default for field in link_type._option_fields()} | {"code": ""}
-    options: dict[str, Any] = {} if code is None else {"code": code}
+    return link_type(**options(f"{link_type.name} option", settings, defaults_of(link_type), code))
+
+
+def defaults_of(link_type: type[Link]) -> dict[str, Any]:
+    return {field.name: field.default for field in link_type._option_fields()} | {"code": ""}
+
+
+def options(
+    kind: str, settings: list[str], defaults: dict[str, Any], code: str | None
+) -> dict[str, Any]:
+    """The KEY=VALUE settings, each read as the type of its default, and the code if given."""
+    given: dict[str, Any] = {} if code is None else {"code": code}
     for setting in settings:
         key, equals, text = setting.partition("=")
         if not equals:
             raise ValueError(f"--set takes KEY=VALUE, not {setting!r}")
-        key = _checks.choice(f"{link_type.name} option", key.replace("-", "_"), defaults)
-        if key in options:
+        key = _checks.choice(kind, key.replace("-", "_"), defaults)
+        if key in given:
             raise ValueError(f"{key} is given twice")
-        options[key] = text if isinstance(defaults[key], str) else number(key, text)
-    return link_type(**options)
+        given[key] = _value(key, text, defaults[key])
+    return given
+
+
+def _value(key: str, text: str, default: object) -> Any:
+    if isinstance(default, str):
+        return text
+    if isinstance(default, bool):
+        return _checks.choice(key, text, ("true", "false")) == "true"
+    return (
+        _checks.integer(key, number(key, text)) if isinstance(default, int) else number(key, text)
+    )
 
 
 def number(name: str, text: str) -> Any:

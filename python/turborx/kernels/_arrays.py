@@ -12,7 +12,7 @@ Complexes = NDArray[np.complex128]
 
 # The kernels expect signals near unit power. Beyond these, float32 products could overflow.
 _LARGEST = 1e9
-_LARGEST_SAMPLE = 1e4
+_LARGEST_SAMPLE = 2.0**14
 
 
 def sample_input(name: str, given: ArrayLike, shape: tuple[int, ...]) -> Complexes:

@@ -5,6 +5,7 @@ from typing import ClassVar
 from turborx import _core
 from turborx._text import PathLike
 from turborx.codes import LdpcCode
+from turborx.kernels import Alphabet
 from turborx.links.base import Link, Receiver, option
 
 _DETECTION = ("derotation", "equaliser", "demapper", "decoder")
@@ -62,6 +63,11 @@ class OfdmIm(Link):
         options = self._options()
         options["phase_restarts"] = options.pop("phase") == "restart"
         return _core.ofdm_im(self._code._native, _core.OfdmImOptions(**options))
+
+    def _alphabet(self) -> Alphabet:
+        if self.active == self.group:
+            return Alphabet.qam(self.order)
+        return Alphabet.index_modulation(self.order, self.group, self.active)
 
     def _csi_shape(self) -> tuple[int, ...]:
         return self.symbols, self.taps

@@ -1,0 +1,82 @@
+"""Bench verdicts and synthesis figures, as text and for JSON."""
+
+import dataclasses
+import itertools
+from collections.abc import Iterable
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from turborx.cli.report import say, table
+
+if TYPE_CHECKING:
+    from turborx.hdl_model.cores.base import Core
+    from turborx.hdl_model.verification import Verdict
+
+
+def by_kernel(cores: "list[Core]", verdicts: "list[Verdict]") -> Iterable[dict[str, Any]]:
+    ordered = sorted(zip(cores, verdicts, strict=True), key=lambda pair: pair[0].kernel)
+    kernels = []
+    for kernel, pairs in itertools.groupby(ordered, key=lambda pair: pair[0].kernel):
+        forms = [verdict for _, verdict in pairs]
+        kernels.append(
+            {
+                "name": kernel,
+                "passed": all(form.passed for form in forms),
+                "words_compared": sum(form.words_compared for form in forms),
+                "mismatches": sum(form.mismatches for form in forms),
+                "forms": [dataclasses.asdict(form) | {"passed": form.passed} for form in forms],
+            }
+        )
+    return kernels
+
+
+def show_verdicts(verdicts: "list[Verdict]", out: Path | None) -> None:
+    rows = [
+        [
+            v.name,
+            v.summary,
+            "passed" if v.passed else "FAILED",
+            str(v.words_compared),
+            str(v.mismatches),
+            str(v.beats),
+            f"{v.clocks_per_block:.1f}" if v.clocks_per_block else "",
+            str(v.latency_clocks or ""),
+        ]
+        for v in verdicts
+    ]
+    headings = [
+        "core",
+        "built for",
+        "result",
+        "words",
+        "mismatches",
+        "beats a block",
+        "clocks a block",
+        "latency",
+    ]
+    say(table(headings, rows, 3))
+    for verdict in verdicts:
+        for problem in verdict.problems:
+            say(f"{verdict.name}: {problem}")
+    if out:
+        say(f"\nSources, logs and any waveforms are in {out}")
+
+
+def show_costs(reports: list[dict[str, Any]], families: Iterable[str], device: str) -> None:
+    rows = [
+        [
+            report["name"],
+            report["summary"],
+            family,
+            *(str(x) for x in report[family].values() if x is not None),
+        ]
+        for report, family in itertools.product(reports, families)
+        if report[family]
+    ]
+    say(
+        table(["core", "built for", "family", "LUTs", "flip-flops", "DSPs", "RAMs", "MHz"], rows, 3)
+    )
+    say(f"\nLUTs include those used as memory. RAMs are of 18 kbit. MHz is for an {device}.")
+    for report in reports:
+        if report["problem"]:
+            say(f"{report['name']}: {report['problem']}")
