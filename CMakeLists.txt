@@ -4,7 +4,7 @@ string(REGEX MATCH "[0-9.]+" version "${version_line}")
 project(turborx VERSION ${version} LANGUAGES CXX)
 
 option(TURBORX_WERROR "Treat compiler warnings as errors" OFF)
-option(TURBORX_PYTHON "Build the Python extension" ${SKBUILD})
+option(TURBORX_PYTHON "Also build the Python extension, as pip does" OFF)
 
 if(NOT CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang" OR MSVC)
   message(FATAL_ERROR "turborx uses the vector extensions of GCC and Clang")
@@ -44,7 +44,7 @@ foreach(isa IN LISTS TURBORX_ISAS)
   list(APPEND core_objects $<TARGET_OBJECTS:turborx_${isa}>)
 endforeach()
 
-if(TURBORX_PYTHON)
+if(SKBUILD OR TURBORX_PYTHON)
   set(PYBIND11_FINDPYTHON ON)
   find_package(pybind11 3 CONFIG REQUIRED)
   file(GLOB binding_sources CONFIGURE_DEPENDS cpp/bindings/*.cpp)
