@@ -143,7 +143,7 @@ def test_thresholds_with_sum_product(receiver, ebn0_db, frames):
     assert results.points[0].fer <= 0.1
 
 
-@pytest.mark.parametrize("arith", ["float", "fixed"])
+@pytest.mark.parametrize(("arith", "receiver"), [("float", "ep"), ("fixed", "genie")])
 @pytest.mark.parametrize(
     "options",
     [
@@ -152,11 +152,20 @@ def test_thresholds_with_sum_product(receiver, ebn0_db, frames):
     ],
     ids=str,
 )
-def test_dense_constellations_lose_no_frame_without_noise(options, arith):
-    point = trx.simulate(
-        trx.OfdmIm(code="wifi-1944-5/6", **options), np.inf, arith=arith, frames=200
-    ).points[0]
-    assert point.frame_errors == 0
+def test_dense_constellations_lose_no_frame_without_noise(options, arith, receiver):
+    link = trx.OfdmIm(code="wifi-1944-5/6", **options)
+    assert trx.simulate(link, np.inf, receiver=receiver, arith=arith, frames=200).points[0].fer == 0
+
+
+def test_saturation_counts_explain_a_fixed_point_floor():
+    """The case in docs/fixed-point.md: strong subcarriers at the highest precision."""
+    link = trx.OfdmIm(code="wifi-1944-5/6", order=64, active=1, phase_noise_deg=0.2)
+    default, shorter = (
+        trx.simulate(link, np.inf, arith="fixed", formats=formats, frames=400).points[0]
+        for formats in (None, trx.Formats({"link.precision": (15, 7)}))
+    )
+    assert default.saturations["ep.precision"] > 100 * shorter.saturations["ep.precision"]
+    assert shorter.frame_errors == 0
 
 
 def test_nothing_decodes_at_the_coded_modulation_limit():

@@ -76,7 +76,7 @@ def test_the_loss_interval_covers_a_known_gap(rng):
 def test_coarse_words_show_as_a_loss():
     coarse = trx.Formats({"link.adc": (2, 0)})
     options = {"arith": ["float", "fixed"], "frames": 1500}
-    levels = np.arange(1, 4, 0.5)
+    levels = np.arange(1, 4, 0.25)
     assert abs(trx.simulate(LINK, levels, **options).losses()[0].loss_db) < 0.1
     assert trx.simulate(LINK, levels, formats=coarse, **options).losses()[0].loss_low_db > 0.4
 
