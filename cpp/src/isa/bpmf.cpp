@@ -2,7 +2,7 @@
 #include "turborx/kernels/bpmf_dct.hpp"
 
 namespace turborx {
-namespace {
+inline namespace TURBORX_TARGET {
 
 /// The inputs and outputs that the three forms share.
 template <class A>
@@ -109,7 +109,7 @@ class DctPass {
   Array<A> expected_variance_;
 };
 
-}  // namespace
+}  // namespace TURBORX_TARGET
 
 template <Isa>
 Saturations run_on(const BpmfBatch& batch, const Numerics& numerics) {

@@ -5,7 +5,7 @@
 #include "rows.hpp"
 
 namespace turborx {
-namespace {
+inline namespace TURBORX_TARGET {
 
 template <class A>
 class EpPass {
@@ -87,7 +87,7 @@ class EpPass {
   Array<A> divided_variance_;
 };
 
-}  // namespace
+}  // namespace TURBORX_TARGET
 
 template <Isa>
 Saturations run_on(const EpBatch& batch, const Numerics& numerics) {

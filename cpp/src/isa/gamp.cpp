@@ -3,7 +3,7 @@
 #include "rows.hpp"
 
 namespace turborx {
-namespace {
+inline namespace TURBORX_TARGET {
 
 template <class A>
 class GampPass {
@@ -69,7 +69,7 @@ class GampPass {
   GaussianMessages<A> to_x_;
 };
 
-}  // namespace
+}  // namespace TURBORX_TARGET
 
 template <Isa>
 Saturations run_on(const GampBatch& batch, const Numerics& numerics) {

@@ -3,7 +3,7 @@
 #include "turborx/kernels/batch.hpp"
 
 namespace turborx {
-namespace {
+inline namespace TURBORX_TARGET {
 
 /// Feeds a batch through the decoder's lanes, refilling each as soon as it finishes.
 template <class A, class Real>
@@ -72,7 +72,7 @@ class BatchDecoder {
   Saturations saturations_{};
 };
 
-}  // namespace
+}  // namespace TURBORX_TARGET
 
 template <Isa, class Real>
 Saturations run_on(const LdpcBatch<Real>& batch, const Numerics& numerics) {
