@@ -84,8 +84,10 @@ void bind_ldpc(py::module_& module);
 void bind_ep(py::module_& module);
 void bind_gamp(py::module_& module);
 void bind_bpmf(py::module_& module);
+void bind_volterra(py::module_& module);
 void bind_link(py::module_& module);
 void bind_awgn(py::module_& module);
 void bind_ofdm_im(py::module_& module);
+void bind_satellite(py::module_& module);
 
 }  // namespace turborx::bindings

@@ -20,6 +20,7 @@ py::dict ep(const Alphabet& alphabet, const py::dict& inputs, double cap, double
   in.get("prior", batch.prior, blocks * alphabet.bits());
   if (inputs.contains("log_likelihood")) {
     in.get("log_likelihood", batch.log_likelihood, blocks * slots * std::ssize(alphabet.points()));
+    out.add("probability", batch.probability, {blocks, slots, std::ssize(alphabet.points())});
   } else {
     in.get("weighted_mean", batch.weighted_mean, blocks * slots);
     in.get("precision", batch.precision, blocks * slots);
@@ -41,8 +42,8 @@ py::dict ep(const Alphabet& alphabet, const py::dict& inputs, double cap, double
 
 void bind_ep(py::module_& module) {
   py::class_<Alphabet>(module, "Alphabet")
-      .def(
-          py::init<const std::vector<Constellation>&, const std::vector<std::vector<int>>&, bool>())
+      .def(py::init<const std::vector<Constellation>&, const std::vector<std::vector<int>>&, bool,
+                    bool>())
       .def_property_readonly("bits", &Alphabet::bits)
       .def("map", &map);
   module.def("constellation", &constellation);

@@ -42,24 +42,30 @@ std::function<void()> signal_poll() {
   };
 }
 
-/// `decode` overwrites an array of words, and returns (ok, iterations).
+/// `decode` overwrites an array, and returns (ok, iterations).
+template <class T>
+std::function<DecoderVerdict(std::span<T>)> python_decoder(const py::object& decode) {
+  if (decode.is_none()) return nullptr;
+  return [&decode](std::span<T> values) {
+    const py::gil_scoped_acquire acquired;
+    py::array_t<T> array(std::ssize(values), values.data());
+    const auto [ok, iterations] = decode(array).template cast<std::pair<bool, int>>();
+    std::copy_n(array.data(), values.size(), values.begin());
+    return DecoderVerdict{ok, iterations};
+  };
+}
+
 void simulate(const Link& link, ReceiverOptions options, double noise_var, std::uint64_t seed,
               Tally& tally, const py::object& decode) {
-  if (!decode.is_none()) {
-    options.external_decoder = [&decode](std::span<std::int16_t> words) {
-      const py::gil_scoped_acquire acquired;
-      py::array_t<std::int16_t> array(std::ssize(words), words.data());
-      const auto [ok, iterations] = decode(array).cast<std::pair<bool, int>>();
-      std::copy_n(array.data(), words.size(), words.begin());
-      return DecoderVerdict{ok, iterations};
-    };
-  }
+  options.external_decoder = python_decoder<std::int16_t>(decode);
   const py::gil_scoped_release released;
   link.simulate(options, noise_var, seed, tally);
 }
 
-py::dict receive(const Link& link, const py::dict& inputs, ReceiverOptions options) {
+py::dict receive(const Link& link, const py::dict& inputs, ReceiverOptions options,
+                 const py::object& stand_in) {
   options.poll = signal_poll();
+  options.stand_in = python_decoder<double>(stand_in);
   Inputs in(inputs);
   const py::ssize_t frames = in.rows("samples");
   const FrameShape shape = link.shape();
@@ -68,6 +74,7 @@ py::dict receive(const Link& link, const py::dict& inputs, ReceiverOptions optio
   in.get("noise_var", seen.noise_var, frames);
   if (shape.csi > 0) in.get("csi", seen.csi, frames * shape.csi);
   if (inputs.contains("phase")) in.get("phase", seen.phase, frames * shape.phases);
+  if (inputs.contains("sent")) in.get("sent", seen.sent, frames * shape.samples);
   Reception to;
   Outputs out;
   out.add("bits", to.bits, {frames, link.code().k()});

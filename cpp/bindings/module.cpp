@@ -7,7 +7,9 @@ PYBIND11_MODULE(_core, module) {
   bind_ep(module);
   bind_gamp(module);
   bind_bpmf(module);
+  bind_volterra(module);
   bind_link(module);
   bind_awgn(module);
   bind_ofdm_im(module);
+  bind_satellite(module);
 }

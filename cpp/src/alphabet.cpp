@@ -5,6 +5,7 @@
 #include <cmath>
 #include <map>
 #include <numbers>
+#include <numeric>
 #include <tuple>
 
 #include "turborx/num/require.hpp"
@@ -72,6 +73,13 @@ int label_of(const std::uint8_t* bits, int count) {
   return label;
 }
 
+std::vector<int> filling_order(const std::vector<int>& pattern, bool by_mode) {
+  std::vector<int> slots(pattern.size());
+  std::iota(slots.begin(), slots.end(), 0);
+  if (by_mode) std::ranges::sort(slots, {}, [&](int i) { return std::pair(pattern[i], i); });
+  return slots;
+}
+
 }  // namespace
 
 Constellation constellation(int order) {
@@ -113,7 +121,7 @@ std::vector<std::vector<int>> Alphabet::index_patterns(int group, int active) {
 }
 
 Alphabet::Alphabet(const std::vector<Constellation>& modes,
-                   const std::vector<std::vector<int>>& patterns, bool split_axes)
+                   const std::vector<std::vector<int>>& patterns, bool split_axes, bool by_mode)
     : modes_(modes) {
   require(std::has_single_bit(patterns.size()) && log2_of(patterns.size()) <= kMaxIndexBits,
           "patterns must number a power of two, at most 2^" + std::to_string(kMaxIndexBits));
@@ -124,7 +132,7 @@ Alphabet::Alphabet(const std::vector<Constellation>& modes,
   std::vector<std::vector<Factor>> factors;
   factors.reserve(modes.size());
   for (const Constellation& mode : modes) factors.push_back(add_points(mode, split_axes));
-  add_patterns(factors, patterns);
+  add_patterns(factors, patterns, by_mode);
   require(bits_ > 0, "patterns must carry at least one bit");
 }
 
@@ -143,13 +151,13 @@ std::vector<Alphabet::Factor> Alphabet::add_points(const Constellation& mode, bo
 }
 
 void Alphabet::add_patterns(const std::vector<std::vector<Factor>>& modes,
-                            const std::vector<std::vector<int>>& patterns) {
+                            const std::vector<std::vector<int>>& patterns, bool by_mode) {
   std::map<std::tuple<int, int, int>, int> cell_at;  // by slot, mode and first bit
   for (const std::vector<int>& pattern : patterns) {
     require(std::ssize(pattern) == slots_, "patterns must all have the same number of slots");
     std::vector<int> members;
     int bit = index_bits_;
-    for (int slot = 0; slot < slots_; ++slot) {
+    for (const int slot : filling_order(pattern, by_mode)) {
       const int mode = pattern[slot];
       require_between(mode, kIdle, std::ssize(modes) - 1, "an entry of patterns");
       if (mode == kIdle) continue;

@@ -65,8 +65,8 @@ void Formats::check() const {
   require_between(formats["ep.log_ratio"].fraction, 0, kMaxLogFraction, "ep.log_ratio: fraction");
   require(formats["ep.prior"].whole() <= kMaxPriorWhole,
           "ep.prior: word - fraction must be at most " + std::to_string(kMaxPriorWhole));
-  for (const char* name :
-       {"ldpc.factor", "link.ratio", "link.phasor", "gamp.twiddle", "ep.probability"}) {
+  for (const char* name : {"ldpc.factor", "link.ratio", "link.phasor", "gamp.twiddle",
+                           "ep.probability", "volterra.coefficient", "volterra.moment"}) {
     require(formats[name].whole() >= 2, std::string(name) + " must be able to hold the value 1");
   }
 }

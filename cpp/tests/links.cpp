@@ -91,5 +91,10 @@ void run_tests() {
        {"ep", "gamp-wiener", "gamp-dct", "bpmf-s", "bpmf-p", "untracked", "genie"}) {
     counts_agree_everywhere(OfdmImOptions{}, name, 8);
   }
+  const SatelliteOptions satellite{Alphabet({constellation(8)}, {{0}}, false),
+                                   {{{0}, {0.8, 0.5}}, {{1}, 0.2}, {{0, 0, 2}, {0.1, -0.1}}}};
+  for (const char* name : {"bpmf", "pl-bpmf", "fb", "lmmse", "genie"}) {
+    counts_agree_everywhere(satellite, name, 5.25);
+  }
   bad_options_are_refused();
 }

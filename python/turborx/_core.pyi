@@ -6,10 +6,13 @@ from numpy.typing import NDArray
 
 _Arrays = Mapping[str, NDArray[Any]]
 _Decode = Callable[[NDArray[np.int16]], tuple[bool, int]]
+_StandIn = Callable[[NDArray[np.float64]], tuple[bool, int]]
 _Outputs = dict[str, Any]
 
 MAX_SIDE: int
 MAX_EDGES: int
+MAX_VOLTERRA_MEMORY: int
+MAX_VOLTERRA_TERMS: int
 
 def active_isa() -> str: ...
 def supported_isas() -> list[str]: ...
@@ -64,6 +67,7 @@ class Alphabet:
         modes: Sequence[Sequence[complex]],
         patterns: Sequence[Sequence[int]],
         split_axes: bool,
+        by_mode: bool,
         /,
     ) -> None: ...
     @property
@@ -86,6 +90,44 @@ class BpmfSettings:
     ) -> None: ...
 
 def bpmf(settings: BpmfSettings, inputs: _Arrays, numerics: Numerics, /) -> _Outputs: ...
+
+class VolterraTerm:
+    def __init__(self, lags: Sequence[int], coefficient: complex, /) -> None: ...
+
+class VolterraForm:
+    __members__: ClassVar[dict[str, VolterraForm]]
+
+class Monomial:
+    plain: int
+    conjugated: int
+
+class VolterraFactor:
+    offset: int
+    operand: int
+    conjugated: bool
+
+class VolterraChain:
+    lag: int
+    scale: int
+    first: int
+    second: int
+    factors: list[VolterraFactor]
+
+class VolterraPlan:
+    moments: list[Monomial]
+    statistics: list[Monomial]
+    sums: list[list[VolterraChain]]
+    def __init__(self, terms: Sequence[VolterraTerm], form: VolterraForm, /) -> None: ...
+
+def volterra(
+    terms: Sequence[VolterraTerm],
+    form: VolterraForm,
+    points: Sequence[complex],
+    inputs: _Arrays,
+    symbols: int,
+    numerics: Numerics,
+    /,
+) -> _Outputs: ...
 
 class Counts:
     frames: int
@@ -121,7 +163,9 @@ class Link:
     def channel(
         self, samples: NDArray[np.complex64], noise_var: float, seed: int, first_frame: int, /
     ) -> _Outputs: ...
-    def receive(self, inputs: _Arrays, options: ReceiverOptions, /) -> _Outputs: ...
+    def receive(
+        self, inputs: _Arrays, options: ReceiverOptions, stand_in: _StandIn | None, /
+    ) -> _Outputs: ...
     def simulate(
         self,
         options: ReceiverOptions,
@@ -148,3 +192,7 @@ class OfdmImOptions:
 
 def awgn(code: Code, order: int, /) -> Link: ...
 def ofdm_im(code: Code, options: OfdmImOptions, /) -> Link: ...
+def satellite(
+    code: Code, alphabet: Alphabet, terms: Sequence[VolterraTerm], simplified: bool, /
+) -> Link: ...
+def require_trellis_fits(alphabet: Alphabet, memory: int, symbols: int, /) -> None: ...

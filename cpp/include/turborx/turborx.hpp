@@ -4,3 +4,5 @@
 #include "turborx/kernels/batch.hpp"
 #include "turborx/links/awgn/link.hpp"
 #include "turborx/links/ofdm_im/link.hpp"
+#include "turborx/links/satellite/link.hpp"
+#include "turborx/links/satellite/trellis.hpp"

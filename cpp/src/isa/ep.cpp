@@ -20,6 +20,7 @@ class EpPass {
         messages_(arithmetic, slots_),
         likelihoods_(arithmetic.signal("ep.metric"),
                      slots_ * static_cast<int>(batch.alphabet->points().size())),
+        probabilities_(arithmetic.signal("ep.probability"), likelihoods_.size()),
         prior_(arithmetic.signal("ep.prior"), batch.alphabet->bits()),
         extrinsic_(arithmetic.signal("ldpc.input"), batch.alphabet->bits()),
         moments_(arithmetic, slots_),
@@ -37,6 +38,9 @@ class EpPass {
     rows.write(moments_.mean, batch_.mean);
     rows.write(moments_.variance, batch_.variance);
     if (batch_.weighted_mean != nullptr) divide(rows);
+    if (batch_.probability == nullptr) return;
+    matcher_.probabilities(probabilities_);
+    rows.write(probabilities_, batch_.probability);
   }
 
  private:
@@ -80,6 +84,7 @@ class EpPass {
   Value<A> damping_;
   GaussianMessages<A> messages_;
   Array<A> likelihoods_;
+  Array<A> probabilities_;
   Array<A> prior_;
   Array<A> extrinsic_;
   Moments<A> moments_;

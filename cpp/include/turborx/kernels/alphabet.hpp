@@ -17,7 +17,7 @@ Constellation constellation(int order);
 int symmetry_of(int order);
 
 /// A subblock's first bits choose a pattern, which gives each slot a constellation or leaves it
-/// idle. The other bits fill the active slots in rising order.
+/// idle. The other bits fill the active slots in rising order, or else mode by mode.
 class Alphabet {
  public:
   static constexpr int kIdle = -1;
@@ -42,8 +42,9 @@ class Alphabet {
 
   /// `patterns[p][slot]` is an index into `modes`, or kIdle. With `split_axes`, a square
   /// constellation becomes two factors, which is exact for Gaussian messages and much cheaper.
+  /// With `by_mode`, the bits fill the slots of mode 0 first, then those of mode 1, and so on.
   Alphabet(const std::vector<Constellation>& modes, const std::vector<std::vector<int>>& patterns,
-           bool split_axes = true);
+           bool split_axes = true, bool by_mode = false);
 
   /// The first 2^floor(log2 C(group, active)) choices, in lexicographic order, of the active
   /// slots, or of the idle slots if those are fewer. Entries are 0 or kIdle.
@@ -66,7 +67,7 @@ class Alphabet {
  private:
   std::vector<Factor> add_points(const Constellation& mode, bool split_axes);
   void add_patterns(const std::vector<std::vector<Factor>>& modes,
-                    const std::vector<std::vector<int>>& patterns);
+                    const std::vector<std::vector<int>>& patterns, bool by_mode);
 
   int slots_ = 0;
   int bits_ = 0;

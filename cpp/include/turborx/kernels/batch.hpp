@@ -10,6 +10,7 @@
 #include "turborx/kernels/alphabet.hpp"
 #include "turborx/kernels/code.hpp"
 #include "turborx/kernels/decoder_options.hpp"
+#include "turborx/kernels/volterra_plan.hpp"
 #include "turborx/num/formats.hpp"
 #include "turborx/num/isa.hpp"
 
@@ -17,6 +18,7 @@ namespace turborx {
 
 inline constexpr int kMaxBlockSize = 1 << 14;
 inline constexpr int kMaxDctTerms = 16;
+inline constexpr int kMaxVolterraSymbols = 1 << 21;
 
 template <class Real>
 struct LdpcBatch {
@@ -50,6 +52,7 @@ struct EpBatch {
   double* variance = nullptr;
   std::complex<double>* divided_mean = nullptr;
   double* divided_variance = nullptr;
+  double* probability = nullptr;  ///< (blocks, slots, points), or null if not wanted
 };
 
 /// Arrays are (blocks, size), except those marked (blocks).
@@ -97,6 +100,19 @@ struct BpmfBatch {
   std::complex<double>* leaving = nullptr;  ///< Tikhonov only, (blocks, 2)
 };
 
+struct VolterraBatch {
+  const VolterraPlan* plan = nullptr;
+  const Constellation* points = nullptr;
+  std::int64_t frames = 0;
+  int symbols = 0;
+  std::size_t terms = 0;
+  const std::complex<double>* coefficients = nullptr;  ///< (frames, terms)
+  const double* precision = nullptr;                   ///< (frames): 1 / the noise variance
+  const std::complex<double>* received = nullptr;      ///< (frames, symbols)
+  const double* probability = nullptr;                 ///< (frames, symbols, points)
+  double* log_likelihood = nullptr;                    ///< (frames, symbols, points)
+};
+
 /// Defined in src/isa/, once for each instruction set.
 template <Isa, class Real>
 Saturations run_on(const LdpcBatch<Real>& batch, const Numerics& numerics);
@@ -106,6 +122,8 @@ template <Isa>
 Saturations run_on(const GampBatch& batch, const Numerics& numerics);
 template <Isa>
 Saturations run_on(const BpmfBatch& batch, const Numerics& numerics);
+template <Isa>
+Saturations run_on(const VolterraBatch& batch, const Numerics& numerics);
 
 template <class Batch>
 Saturations run_kernel(const Batch& batch, const Numerics& numerics = Numerics()) {

@@ -75,10 +75,11 @@ class MomentMatcher {
     }
   }
 
-  /// Log-likelihoods by slot and then point, each relative to an idle slot.
-  void observe(const Array<A>& likelihoods) {
-    for (int i = 0; i < likelihoods.size(); ++i)
-      likelihoods_[i] = log_ratio_.aligned(likelihoods[i]);
+  /// Log-likelihoods by slot and then point, each relative to an idle slot, from element `first`.
+  void observe(const Array<A>& likelihoods, int first = 0) {
+    for (int i = 0; i < std::ssize(likelihoods_); ++i) {
+      likelihoods_[i] = log_ratio_.aligned(likelihoods[first + i]);
+    }
   }
 
   /// Joins the likelihoods with the bits' prior LLRs, from element `first` on.
@@ -117,14 +118,14 @@ class MomentMatcher {
 
   /// Each slot's posterior mean and variance, from element `first` on.
   void moments(Moments<A>& out, int first) {
-    std::ranges::fill(point_probabilities_, Log{});
-    for_each_factor([&](const Alphabet::Factor& factor, const Log* conditionals, Log cell_weight) {
-      for (int label = 0; label < 1 << factor.bits; ++label) {
-        point_probabilities_[factor.first_point + label] +=
-            A::words(exp_negative_(log_ratio_.from_words(-(conditionals[label] + cell_weight))));
-      }
-    });
+    add_up_probabilities();
     for (int slot = 0; slot < alphabet_.slots(); ++slot) match_slot(slot, out, first + slot);
+  }
+
+  /// Posterior probabilities by slot and then point. What they leave over is an idle slot's.
+  void probabilities(Array<A>& out) {
+    add_up_probabilities();
+    for (int i = 0; i < out.size(); ++i) out.set(i, probability_.from_sum(point_probabilities_[i]));
   }
 
  private:
@@ -219,6 +220,16 @@ class MomentMatcher {
       sums[0] = seen ? log_add(sums[0], if_zero + offset) : if_zero + offset;
       sums[1] = seen ? log_add(sums[1], if_one + offset) : if_one + offset;
     }
+  }
+
+  void add_up_probabilities() {
+    std::ranges::fill(point_probabilities_, Log{});
+    for_each_factor([&](const Alphabet::Factor& factor, const Log* conditionals, Log cell_weight) {
+      for (int label = 0; label < 1 << factor.bits; ++label) {
+        point_probabilities_[factor.first_point + label] +=
+            A::words(exp_negative_(log_ratio_.from_words(-(conditionals[label] + cell_weight))));
+      }
+    });
   }
 
   TURBORX_INLINE void match_slot(int slot, Moments<A>& out, int element) const {

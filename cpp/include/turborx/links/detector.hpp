@@ -13,6 +13,20 @@ inline constexpr double kPriorClip = 15;
 /// Far beyond any sample that carries information, and small enough that no product overflows.
 inline constexpr float kSampleClip = 1e4;
 
+/// A sample for each lane, `stride` apart, times `gain`. Lanes from `count` on get zero.
+template <class A>
+TURBORX_INLINE ComplexValue<A> quantise_samples(const Signal<A>& adc, const Sample* samples,
+                                                int stride, int count, float gain = 1) {
+  std::array<float, A::kLanes> re{};
+  std::array<float, A::kLanes> im{};
+  for (int lane = 0; lane < std::min(A::kLanes, count); ++lane) {
+    re[lane] = gain * samples[lane * stride].real();
+    im[lane] = gain * samples[lane * stride].imag();
+  }
+  return {adc.clip(adc.quantise(re.data()), kSampleClip),
+          adc.clip(adc.quantise(im.data()), kSampleClip)};
+}
+
 /// Samples and bit priors in, extrinsic LLRs out.
 ///
 /// A detector works on one frame at a time with symbols in lanes, and keeps the state of every

@@ -109,7 +109,8 @@ class SimulatedStream final : public FrameStream {
     source_.draw(*frame, sent.bits.data(), word_.data());
     transmitter_.send(word_, sent_.data());
     channel_.propagate(sent_.data(), draw_, {received_.data(), csi_.data(), phase_.data()});
-    return Observation{received_.data(), csi_.data(), phase_.data(), &draw_.noise_var};
+    return Observation{received_.data(), csi_.data(), phase_.data(), &draw_.noise_var,
+                       sent_.data()};
   }
 
   void finish(int place, std::span<const std::uint8_t> bits, FrameOutcome& outcome) override {

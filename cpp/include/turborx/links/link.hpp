@@ -35,10 +35,12 @@ struct Observation {
   const Sample* csi = nullptr;
   const float* phase = nullptr;  ///< the true phase, which only `genie` reads; may be null
   const double* noise_var = nullptr;
+  const Sample* sent = nullptr;  ///< the channel's input, which only `genie` reads; may be null
 
   [[nodiscard]] Observation frame(std::int64_t i, const FrameShape& shape) const {
     return {samples + i * shape.samples, csi + i * shape.csi,
-            phase == nullptr ? nullptr : phase + i * shape.phases, noise_var + i};
+            phase == nullptr ? nullptr : phase + i * shape.phases, noise_var + i,
+            sent == nullptr ? nullptr : sent + i * shape.samples};
   }
 };
 
@@ -63,6 +65,9 @@ struct DecoderVerdict {
 /// Replaces one frame's ldpc.input words by its ldpc.posterior words.
 using ExternalDecoder = std::function<DecoderVerdict(std::span<std::int16_t>)>;
 
+/// The same in any arithmetic, on LLRs in their own units.
+using DecoderStandIn = std::function<DecoderVerdict(std::span<double>)>;
+
 struct ReceiverOptions {
   static constexpr int kMaxOuter = 1000;
 
@@ -74,6 +79,8 @@ struct ReceiverOptions {
   ExternalDecoder external_decoder;
   /// If set, is called between steps, and may throw to end the work.
   std::function<void()> poll;
+  /// If set, takes the decoder's place, frame by frame. It lets a caller watch or set the priors.
+  DecoderStandIn stand_in = nullptr;
 };
 
 struct Reception {

@@ -61,7 +61,10 @@ class TurboLoop {
 
   void run(FrameStream& stream) {
     if constexpr (A::kIsFixed) {
-      if (options_.external_decoder) return run_externally(stream);
+      if (options_.external_decoder) return run_externally(options_.external_decoder, stream);
+    }
+    if (options_.stand_in) {
+      return run_externally([this](auto /*words*/) { return ask_stand_in(); }, stream);
     }
     while (!stream.abandoned()) {
       for (int lane = 0; lane < Decoder::kLanes && !stream.abandoned(); ++lane) {
@@ -87,13 +90,26 @@ class TurboLoop {
     std::vector<typename A::Word> llr;  ///< what the detector last said, as it laid it out
   };
 
-  void run_externally(FrameStream& stream) {
+  template <class Decode>
+  void run_externally(const Decode& decode, FrameStream& stream) {
     while (!stream.abandoned() && !stream.drained()) {
       bool in_flight = admit(0, stream);
       while (in_flight && !stream.abandoned()) {
-        in_flight = close_round(0, options_.external_decoder(words_), stream);
+        in_flight = close_round(0, decode(std::span(words_)), stream);
       }
     }
+  }
+
+  DecoderVerdict ask_stand_in() {
+    const double unit = decoder_.arithmetic().unit();
+    std::vector<double> llr(words_.size());
+    std::ranges::transform(words_, llr.begin(), [unit](auto word) { return word * unit; });
+    const DecoderVerdict verdict = options_.stand_in(llr);
+    std::ranges::transform(llr, words_.begin(), [unit](double value) {
+      if constexpr (A::kIsFixed) value = std::clamp(nearest_word(2 * value / unit), -16383, 16383);
+      return static_cast<Decoder::Word>(value);
+    });
+    return verdict;
   }
 
   /// Opens the first round of the next frame, if there is one.

@@ -85,6 +85,23 @@ TURBORX_INLINE Complex<V> scaled(const Complex<V>& value, int exponent) {
   return {scaled(value.re, exponent), scaled(value.im, exponent)};
 }
 
+/// The exact sum of `count` products, at least one, that all have the same signals as operands.
+template <class A, class Term>
+TURBORX_INLINE A::Sum sum_of(int count, const Term& term) {
+  typename A::Sum sum = term(0);
+  if constexpr (A::kIsFixed) {
+    for (int i = 1; i < count; ++i) {
+      const Product next = term(i);
+      sum.even += next.even;
+      sum.odd += next.odd;
+    }
+    sum.whole += std::bit_width(static_cast<unsigned>(count - 1));
+  } else {
+    for (int i = 1; i < count; ++i) sum += term(i);
+  }
+  return sum;
+}
+
 /// The mean of `term(i)` over a power-of-two `count`: an exact sum, then a shift.
 template <class A, class Term>
 TURBORX_INLINE A::Sum mean_of(int count, const Term& term) {

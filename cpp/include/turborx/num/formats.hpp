@@ -40,7 +40,7 @@ struct Format {
 /// Every signal's format: the default preset, with some of them changed.
 class Formats {
  public:
-  static constexpr int kMaxSignals = 48;
+  static constexpr int kMaxSignals = 64;
 
   struct Change {
     std::string name;

@@ -1,8 +1,5 @@
 #pragma once
 
-#include <array>
-#include <optional>
-
 #include "turborx/kernels/ep.hpp"
 #include "turborx/links/awgn/link.hpp"
 #include "turborx/links/detector.hpp"
@@ -32,7 +29,9 @@ class AwgnDetector final : public Detector<A> {
     const auto precision =
         noise_precision_.constant(1 / floored_variance(arithmetic_, *seen.noise_var));
     for_each_batch(arithmetic_, symbols_, [&](int batch) {
-      messages.weighted_mean.set(batch, read(seen.samples, batch) * precision);
+      const int first = batch * A::kLanes;
+      const auto sample = quantise_samples<A>(adc_, seen.samples + first, 1, symbols_ - first);
+      messages.weighted_mean.set(batch, sample * precision);
       messages.precision.set(batch, precision);
     });
   }
@@ -48,18 +47,6 @@ class AwgnDetector final : public Detector<A> {
   }
 
  private:
-  TURBORX_INLINE ComplexValue<A> read(const Sample* samples, int batch) const {
-    std::array<float, A::kLanes> re{};
-    std::array<float, A::kLanes> im{};
-    const int live = std::min(A::kLanes, symbols_ - batch * A::kLanes);
-    for (int lane = 0; lane < live; ++lane) {
-      re[lane] = samples[batch * A::kLanes + lane].real();
-      im[lane] = samples[batch * A::kLanes + lane].imag();
-    }
-    return {adc_.clip(adc_.quantise(re.data()), kSampleClip),
-            adc_.clip(adc_.quantise(im.data()), kSampleClip)};
-  }
-
   A& arithmetic_;
   int symbols_;
   int bits_;

@@ -1,0 +1,158 @@
+// `fb` and `lmmse`. Their equalisers stay in floating point, whatever follows them.
+#pragma once
+
+#include "turborx/kernels/ep.hpp"
+#include "turborx/links/satellite/forward_backward.hpp"
+#include "turborx/links/satellite/lmmse.hpp"
+
+namespace turborx::inline TURBORX_TARGET {
+
+/// Keeps each frame's samples as the converter gave them.
+template <class A>
+class FloatEqualiserDetector : public Detector<A> {
+ public:
+  [[nodiscard]] bool iterates() const final { return true; }
+
+  void start(int place, const Observation& seen) final {
+    frames_.resize(std::max<std::size_t>(frames_.size(), place + 1));
+    Frame& frame = frames_[place];
+    const int count = layout_.shape.samples;
+    const auto adc = arithmetic_.signal("link.adc");
+    frame.noise_var = floored_variance(arithmetic_, *seen.noise_var * layout_.gain * layout_.gain);
+    frame.samples.resize(count);
+    for_each_batch(arithmetic_, count, [&](int batch) {
+      const int first = batch * A::kLanes;
+      const auto [re, im] = quantise_samples<A>(adc, seen.samples + first, 1, count - first,
+                                                static_cast<float>(layout_.gain));
+      for (int lane = 0; lane < std::min(A::kLanes, count - first); ++lane) {
+        frame.samples[first + lane] = {adc.real(A::words(re)[lane]), adc.real(A::words(im)[lane])};
+      }
+    });
+  }
+
+ protected:
+  struct Frame {
+    std::vector<std::complex<double>> samples;
+    double noise_var = 0;
+  };
+
+  FloatEqualiserDetector(A& arithmetic, const SatelliteLayout& layout)
+      : arithmetic_(arithmetic), layout_(layout) {}
+
+  A& arithmetic_;
+  const SatelliteLayout& layout_;
+  std::vector<Frame> frames_;
+};
+
+template <class A>
+class TrellisDetector final : public FloatEqualiserDetector<A> {
+ public:
+  TrellisDetector(A& arithmetic, const SatelliteLayout& layout)
+      : FloatEqualiserDetector<A>(arithmetic, layout),
+        bits_(layout.alphabet.bits()),
+        equaliser_(layout),
+        llr_(static_cast<std::size_t>(round_up(layout.subblocks, A::kLanes)) * bits_) {}
+
+  void detect(int place, int /*round*/, const Array<A>& priors, Array<A>& llr) override {
+    const auto& frame = this->frames_[place];
+    for (int i = 0; i < priors.size(); ++i) {
+      for (int lane = 0; lane < A::kLanes; ++lane) {
+        at(i, lane) = std::clamp(priors.real(i, lane), -kLargestPrior, kLargestPrior);
+      }
+    }
+    equaliser_.run(frame.samples, 1 / frame.noise_var, llr_);
+    for_each_batch(this->arithmetic_, this->layout_.subblocks, [&](int batch) {
+      for (int i = batch * bits_; i < (batch + 1) * bits_; ++i) {
+        std::array<double, A::kLanes> values{};
+        for (int lane = 0; lane < A::kLanes; ++lane) values[lane] = at(i, lane);
+        llr.keep(i, llr.signal().clip(llr.signal().quantise(values.data()), kLlrClip));
+      }
+    });
+  }
+
+ private:
+  using Real = std::conditional_t<std::is_same_v<typename A::Word, double>, double, float>;
+  /// A prior and the evidence for it must both fit in the weights' range.
+  static constexpr double kLargestPrior = 16;
+
+  double& at(int element, int lane) {
+    return llr_[(element / bits_ * A::kLanes + lane) * bits_ + element % bits_];
+  }
+
+  int bits_;
+  ForwardBackward<Real> equaliser_;
+  std::vector<double> llr_;
+};
+
+/// Turbo equalisation after Tuechler, Singer and Koetter (2002). It ignores the cubic terms.
+template <class A>
+class LmmseDetector final : public FloatEqualiserDetector<A> {
+ public:
+  LmmseDetector(A& arithmetic, const SatelliteLayout& layout)
+      : FloatEqualiserDetector<A>(arithmetic, layout),
+        slots_(layout.alphabet.slots()),
+        bits_(layout.alphabet.bits()),
+        equaliser_(layout),
+        matcher_(arithmetic, layout.alphabet),
+        moments_(arithmetic, slots_),
+        messages_(arithmetic, slots_),
+        symbols_(static_cast<std::size_t>(round_up(layout.subblocks, A::kLanes)) * slots_) {}
+
+  void detect(int place, int /*round*/, const Array<A>& priors, Array<A>& llr) override {
+    const auto& frame = this->frames_[place];
+    for_each_batch(this->arithmetic_, this->layout_.subblocks,
+                   [&](int batch) { expect(batch, priors); });
+    equaliser_.run(frame.samples, std::max(frame.noise_var, this->layout_.noise_floor), symbols_);
+    for_each_batch(this->arithmetic_, this->layout_.subblocks, [&](int batch) {
+      for (int slot = 0; slot < slots_; ++slot) quantise_message(batch, slot);
+      matcher_.observe(messages_, 0);
+      matcher_.weigh(priors, batch * bits_);
+      matcher_.extrinsic(llr, batch * bits_, kLlrClip);
+    });
+  }
+
+ private:
+  LinearEqualiser::Symbol& symbol(int batch, int lane, int slot) {
+    return symbols_[(batch * A::kLanes + lane) * slots_ + slot];
+  }
+
+  /// The symbols' moments under the decoder's priors alone.
+  void expect(int batch, const Array<A>& priors) {
+    for (int slot = 0; slot < slots_; ++slot) matcher_.erase(slot);
+    matcher_.weigh(priors, batch * bits_);
+    matcher_.moments(moments_, 0);
+    const auto& means = moments_.mean.parts();
+    for (int lane = 0; lane < A::kLanes; ++lane) {
+      for (int slot = 0; slot < slots_; ++slot) {
+        symbol(batch, lane, slot) = {{means.real(2 * slot, lane), means.real(2 * slot + 1, lane)},
+                                     moments_.variance.real(slot, lane),
+                                     {},
+                                     0};
+      }
+    }
+  }
+
+  void quantise_message(int batch, int slot) {
+    std::array<std::array<double, A::kLanes>, 3> parts{};
+    for (int lane = 0; lane < A::kLanes; ++lane) {
+      const auto& message = symbol(batch, lane, slot);
+      parts[0][lane] = message.weighted_mean.re;
+      parts[1][lane] = message.weighted_mean.im;
+      parts[2][lane] = message.precision;
+    }
+    const auto& signal = messages_.weighted_mean.signal();
+    messages_.weighted_mean.keep(
+        slot, {signal.quantise(parts[0].data()), signal.quantise(parts[1].data())});
+    messages_.precision.keep(slot, messages_.precision.signal().quantise(parts[2].data()));
+  }
+
+  int slots_;
+  int bits_;
+  LinearEqualiser equaliser_;
+  MomentMatcher<A> matcher_;
+  Moments<A> moments_;
+  GaussianMessages<A> messages_;
+  std::vector<LinearEqualiser::Symbol> symbols_;
+};
+
+}  // namespace turborx::inline TURBORX_TARGET

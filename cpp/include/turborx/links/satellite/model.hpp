@@ -1,0 +1,42 @@
+#pragma once
+
+#include "turborx/links/satellite/baseline_receivers.hpp"
+#include "turborx/links/satellite/channel.hpp"
+#include "turborx/links/satellite/mean_field.hpp"
+
+namespace turborx::inline TURBORX_TARGET {
+
+struct SatelliteModel : SatelliteLayout {
+  using SatelliteLayout::SatelliteLayout;
+  using Channel = SatelliteChannel;
+
+  class Modulator {
+   public:
+    explicit Modulator(const SatelliteLayout& layout) : layout_(layout) {}
+    void modulate(const std::uint8_t* bits, Sample* samples) const {
+      layout_.alphabet.map(bits, layout_.subblocks, samples);
+    }
+
+   private:
+    const SatelliteLayout& layout_;
+  };
+
+  [[nodiscard]] static bool interleaved() { return true; }
+
+  template <class A>
+  std::unique_ptr<Detector<A>> detector(A& arithmetic, const std::string& name) const {
+    const auto mean_field = [&](VolterraForm form) {
+      return std::make_unique<MeanFieldDetector<A>>(arithmetic, *this, form);
+    };
+    if (name == "bpmf") return mean_field(VolterraForm::full);
+    if (name == "pl-bpmf") {
+      return mean_field(simplified ? VolterraForm::simplified : VolterraForm::linearised);
+    }
+    if (name == "fb") return std::make_unique<TrellisDetector<A>>(arithmetic, *this);
+    if (name == "lmmse") return std::make_unique<LmmseDetector<A>>(arithmetic, *this);
+    require(name == "genie", "satellite has no receiver named " + name);
+    return std::make_unique<KnownNeighboursDetector<A>>(arithmetic, *this);
+  }
+};
+
+}  // namespace turborx::inline TURBORX_TARGET
