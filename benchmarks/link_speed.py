@@ -1,6 +1,6 @@
-"""Frames per CPU second of the whole default OFDM-IM simulation at 7 dB, on one thread.
+"""Frames per CPU second of a link's whole default simulation, on one thread.
 
-    python benchmarks/link_speed.py [--peer COMMAND --peer-frames N]
+    python benchmarks/link_speed.py [LINK] [--peer COMMAND --peer-frames N]
 
 A peer is any command that simulates N frames of the same link. It is timed in the same run.
 """
@@ -13,11 +13,16 @@ import subprocess
 
 import turborx as trx
 from turborx import _core
+from turborx.cli import parsing
+
+# Just past each waterfall.
+EBN0_DB = {"ofdm-im": 7.0, "satellite": 4.5}
 
 
-def frames_per_second(arith: str, frames: int) -> tuple[float, float]:
+def frames_per_second(name: str, arith: str, frames: int) -> tuple[float, float]:
     """The rate, and the FER that goes with it."""
-    point = trx.simulate(trx.OfdmIm(), 7.0, arith=arith, frames=frames, workers=1).points[0]
+    link = parsing.link(name, [], None)
+    point = trx.simulate(link, EBN0_DB[name], arith=arith, frames=frames, workers=1).points[0]
     return point.frames / point.cpu_seconds, point.fer
 
 
@@ -30,6 +35,7 @@ def cpu_seconds(command: str) -> float:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("link", nargs="?", default="ofdm-im", choices=EBN0_DB)
     parser.add_argument("--frames", type=int, default=4000)
     parser.add_argument("--peer")
     parser.add_argument("--peer-frames", type=int, default=256)
@@ -40,8 +46,8 @@ def main() -> None:
         print(f"peer      {peer:.1f} frames/s")
     for isa in _core.supported_isas():
         os.environ["TURBORX_ISA"] = isa
-        floating, float_fer = frames_per_second("float", arguments.frames)
-        fixed, fixed_fer = frames_per_second("fixed", arguments.frames)
+        floating, float_fer = frames_per_second(arguments.link, "float", arguments.frames)
+        fixed, fixed_fer = frames_per_second(arguments.link, "fixed", arguments.frames)
         print(
             f"{isa:9} float {floating:.0f} frames/s (FER {float_fer:.1e}), "
             f"fixed {fixed:.0f} (FER {fixed_fer:.1e}), fixed/float {fixed / floating:.2f}"

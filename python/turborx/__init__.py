@@ -4,19 +4,25 @@ from turborx import kernels
 from turborx._version import __version__
 from turborx.codes import LdpcCode
 from turborx.formats import Formats
-from turborx.links import Awgn, Observation, OfdmIm
+from turborx.links import Awgn, Observation, OfdmIm, Satellite
 from turborx.results import Results
 from turborx.simulation import Interrupted, simulate
+from turborx.transfer import ExitChart, exit_chart
+from turborx.volterra import VolterraKernels
 
 __all__ = [
     "Awgn",
+    "ExitChart",
     "Formats",
     "Interrupted",
     "LdpcCode",
     "Observation",
     "OfdmIm",
     "Results",
+    "Satellite",
+    "VolterraKernels",
     "__version__",
+    "exit_chart",
     "kernels",
     "simulate",
 ]

@@ -2,6 +2,7 @@
 
 import math
 import textwrap
+from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -37,14 +38,18 @@ def check_destination(path: PathLike) -> None:
 
 
 def plot(results: "Results", path: PathLike | None) -> Figure:
+    return save_or_show(lambda figure: _draw(results, figure), path)
+
+
+def save_or_show(draw: Callable[[Figure], Figure], path: PathLike | None) -> Figure:
     if path is not None:
         check_destination(path)
-        figure = _draw(results, Figure())
+        figure = draw(Figure())
         figure.savefig(Path(path), dpi=130)
         return figure
     from matplotlib import pyplot  # Only showing needs a window system.
 
-    figure = _draw(results, pyplot.figure())
+    figure = draw(pyplot.figure())
     if figure.canvas.required_interactive_framework:
         pyplot.show()
     return figure

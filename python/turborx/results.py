@@ -146,10 +146,9 @@ class Results:
     def _describe(self) -> tuple[str, str]:
         """The link on one line, and the code and decoder on another."""
         code = self.link._code
-        options = ", ".join(f"{key} {value}" for key, value in self.link._options().items())
         rounds = f"up to {self.outer} rounds, seed {self.seed}"
         return (
-            f"{self.link.name}: {options}",
+            self.link._describe(),
             f"code {code.name} (n {code.n}, k {code.k}); {self.decoder}; {rounds}",
         )
 

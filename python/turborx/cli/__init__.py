@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from turborx import __version__, _core
-from turborx.cli import ber, hdl, listing
+from turborx.cli import ber, exit_chart, fit, hdl, listing
 from turborx.hdl_model.tools import ToolError
 
 BAD_INPUT = 2
@@ -19,6 +19,8 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 app.command("ber")(ber.ber)
+app.command("exit")(exit_chart.exit_chart)
+app.command("fit")(fit.fit)
 app.command("list")(listing.list_contents)
 app.add_typer(hdl.app, name="hdl")
 

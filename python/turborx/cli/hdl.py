@@ -14,20 +14,27 @@ from turborx import _checks
 from turborx._decoder import DecoderSettings
 from turborx._runner import processors, progress_bar
 from turborx.cli import hdl_report, parsing
-from turborx.cli.ber import option
+from turborx.cli.flags import Factor, FormatsFile, Json, Offset, option
 from turborx.cli.report import say
 from turborx.formats import as_formats
 from turborx.hdl_model import tools
-from turborx.links import OfdmIm
+from turborx.links import OfdmIm, Satellite
 
 if TYPE_CHECKING:
+    from turborx.hdl_model.cores import Build
     from turborx.hdl_model.cores.base import Core
     from turborx.hdl_model.verification import Verdict
 
 FAILED = 1
 Result = TypeVar("Result")
 # Their types; `Build` has the defaults.
-_CORE_OPTIONS = {"cap": 0.0, "damping": 0.0, "dct_terms": 0, "dct_exact": False}
+_CORE_OPTIONS = {
+    "cap": 0.0,
+    "damping": 0.0,
+    "dct_terms": 0,
+    "dct_exact": False,
+    "volterra_clocks": 0,
+}
 
 app = typer.Typer(help="Test, synthesise and export the RTL cores.", rich_markup_mode=None)
 
@@ -35,19 +42,18 @@ Names = Annotated[
     list[str] | None,
     typer.Argument(
         metavar="[CORE]...",
-        help="ldpc, ep, gamp, bpmf, or one form such as bpmf-dct. Default: all.",
+        help="ldpc, ep, ep-likelihood, gamp, bpmf, volterra, or one form such as bpmf-dct. "
+        "Default: all.",
     ),
 ]
 Settings = Annotated[
     list[str] | None,
-    option("KEY=VALUE", "An ofdm-im option, or cap, damping, dct_terms, dct_exact.", "--set"),
+    option(
+        "KEY=VALUE", f"An option of ofdm-im or satellite, or {', '.join(_CORE_OPTIONS)}.", "--set"
+    ),
 ]
 Code = Annotated[str | None, option("NAME|FILE", "A built-in or .qc code.")]
-FormatsFile = Annotated[Path | None, option("FILE.toml", "Word lengths.")]
-Factor = Annotated[float | None, option("F", "Min-sum's factor.")]
-Offset = Annotated[float | None, option("F", "Min-sum's offset. Default: 0.5, or 0 with --factor.")]
 Keep = Annotated[Path | None, option("FOLDER", "Keep the sources and logs, in a new folder.")]
-Json = Annotated[bool, typer.Option("--json", help="Print JSON, not a table.")]
 
 
 @app.command("test")
@@ -71,7 +77,7 @@ def test(
     as_json: Json = False,
 ) -> int:
     """Show that the RTL, the Python reference and the C++ agree bit for bit."""
-    link, cores = _cores(names, settings, code, formats, factor, offset)
+    build, cores = _cores(names, settings, code, formats, factor, offset)
     from turborx.hdl_model import sources, verification
 
     simulator = _checks.choice("simulator", sim, tools.SIMULATORS)
@@ -85,7 +91,7 @@ def test(
 
     def run(core: "Core", folder: Path) -> "Verdict":
         sources.write_sources(core, folder)
-        bench = verification.bench_for(core, link)
+        bench = verification.bench_for(core, build.link_of(core))
         return verification.verify(
             bench, folder, simulator=simulator, words=count, seed=seed, waves=waves
         )
@@ -146,11 +152,15 @@ def export(
     as_json: Json = False,
 ) -> None:
     """Write each core's RTL, parameters, ROMs, file list and test vectors."""
-    link, cores = _cores(names, settings, code, formats, factor, offset)
+    build, cores = _cores(names, settings, code, formats, factor, offset)
     from turborx.hdl_model import export as exporting
     from turborx.hdl_model.verification import bench_for
 
-    _for_each(cores, lambda core, folder: exporting.export(bench_for(core, link), folder), out)
+    _for_each(
+        cores,
+        lambda core, folder: exporting.export(bench_for(core, build.link_of(core)), folder),
+        out,
+    )
     if as_json:
         _print_json(cores=[{"name": c.name, "folder": str(out / c.name)} for c in cores])
         return
@@ -165,18 +175,23 @@ def _cores(
     formats: Path | None,
     factor: float | None,
     offset: float | None,
-) -> "tuple[OfdmIm, list[Core]]":
+) -> "tuple[Build, list[Core]]":
     tools.require_package("fxpmath", "turborx hdl")
     from turborx.hdl_model.cores import Build
 
-    options = parsing.options(
-        "option", settings or [], parsing.defaults_of(OfdmIm) | _CORE_OPTIONS, code
-    )
+    of_satellite = parsing.defaults_of(Satellite)
+    known = parsing.defaults_of(OfdmIm) | of_satellite | _CORE_OPTIONS
+    options = parsing.options("option", settings or [], known, code)
     chosen = {key: options.pop(key) for key in _CORE_OPTIONS if key in options}
-    link = OfdmIm(**options)
-    decoder = DecoderSettings.of(factor=factor, offset=offset)
-    build = Build(link=link, formats=as_formats(formats), decoder=decoder, **chosen)
-    return link, build.cores(names or ())
+    satellite = {key: options.pop(key) for key in of_satellite.keys() & options.keys() - {"code"}}
+    build = Build(
+        link=OfdmIm(**options),
+        satellite=Satellite(**satellite),
+        formats=as_formats(formats),
+        decoder=DecoderSettings.of(factor=factor, offset=offset),
+        **chosen,
+    )
+    return build, build.cores(names or ())
 
 
 def _for_each(

@@ -9,5 +9,6 @@ from turborx.kernels._bpmf import bpmf
 from turborx.kernels._ep import ep
 from turborx.kernels._gamp import gamp
 from turborx.kernels._ldpc import ldpc
+from turborx.kernels._volterra import volterra
 
-__all__ = ["Alphabet", "bpmf", "ep", "gamp", "ldpc"]
+__all__ = ["Alphabet", "bpmf", "ep", "gamp", "ldpc", "volterra"]

@@ -11,14 +11,18 @@ class Alphabet:
     """The symbols that one subblock can carry.
 
     Its first bits choose a row of `patterns`, which gives each slot an index into `modes`, or -1
-    to leave it idle. The other bits fill the active slots in rising order. Point i of a mode
-    carries the bits of i, most significant first.
+    to leave it idle. The other bits fill the active slots in rising order; or with `by_mode`,
+    those of mode 0 first, then those of mode 1. Point i of a mode carries the bits of i, most
+    significant first.
 
     >>> Alphabet.index_modulation(order=2, group=4, active=1).map([[1, 0, 1]]).real
     array([[ 0.,  0., -1.,  0.]], dtype=float32)
     """
 
-    def __init__(self, modes: Sequence[ArrayLike], patterns: ArrayLike) -> None:
+    def __init__(
+        self, modes: Sequence[ArrayLike], patterns: ArrayLike, by_mode: bool = False
+    ) -> None:
+        self.by_mode = _checks.flag("by_mode", by_mode)
         self.modes = tuple(_checks.array("modes", m, np.complex128, (None,)).copy() for m in modes)
         table = _checks.array("patterns", patterns, np.float64, (None, None))
         if not np.isin(table, np.arange(-1, len(self.modes))).all():
@@ -46,12 +50,19 @@ class Alphabet:
     def bits(self) -> int:
         return self._by_axis.bits
 
+    @property
+    def points(self) -> NDArray[np.complex128]:
+        """Those of each mode in turn."""
+        return np.concatenate(self.modes)
+
     def map(self, bits: ArrayLike) -> NDArray[np.complex64]:
         """(subblocks, bits) to (subblocks, slots)."""
         return self._by_axis.map(_checks.bits("bits", bits, self.bits))
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Alphabet, (self.modes, self.patterns)
+        return Alphabet, (self.modes, self.patterns, self.by_mode)
 
     def _native(self, *, split_axes: bool) -> _core.Alphabet:
-        return _core.Alphabet([m.tolist() for m in self.modes], self.patterns.tolist(), split_axes)
+        return _core.Alphabet(
+            [m.tolist() for m in self.modes], self.patterns.tolist(), split_axes, self.by_mode
+        )

@@ -26,6 +26,8 @@ class EpOutput:
     divided_mean: Complexes | None = None
     """The posterior divided by the Gaussian message, if there was one."""
     divided_variance: Reals | None = None
+    probability: Reals | None = None
+    """(subblocks, slots, points) posteriors, if `log_likelihood` was given."""
 
 
 def ep(
@@ -58,7 +60,7 @@ def ep(
     elif log_likelihood is not None and all(
         x is None for x in (weighted_mean, precision, previous)
     ):
-        shape = (None, alphabet.slots, sum(mode.size for mode in alphabet.modes))
+        shape = (None, alphabet.slots, alphabet.points.size)
         logs = _checks.array("log_likelihood", log_likelihood, np.float64, shape, infinite=True)
         inputs = {"log_likelihood": _finite_likelihoods(logs)}
         native = alphabet._native(split_axes=False)

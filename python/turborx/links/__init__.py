@@ -3,7 +3,8 @@
 from turborx.links.awgn import Awgn
 from turborx.links.base import Link, Observation, Reception
 from turborx.links.ofdm_im import OfdmIm
+from turborx.links.satellite import Satellite
 
-LINKS: dict[str, type[Link]] = {link.name: link for link in (Awgn, OfdmIm)}
+LINKS: dict[str, type[Link]] = {link.name: link for link in (Awgn, OfdmIm, Satellite)}
 
-__all__ = ["LINKS", "Awgn", "Link", "Observation", "OfdmIm", "Reception"]
+__all__ = ["LINKS", "Awgn", "Link", "Observation", "OfdmIm", "Reception", "Satellite"]

@@ -35,10 +35,5 @@ class Awgn(Link):
     code: LdpcCode | PathLike = "wifi-1944-1/2"
     modulation: str = option("bpsk", "the constellation", tuple(_ORDERS))
 
-    def __post_init__(self) -> None:
-        if isinstance(self.modulation, str):
-            object.__setattr__(self, "modulation", self.modulation.replace("-", ""))
-        super().__post_init__()
-
     def _native(self) -> _core.Link:
         return _core.awgn(self._code._native, _ORDERS[self.modulation])

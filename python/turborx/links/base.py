@@ -35,6 +35,8 @@ class Observation:
     """The channel, where the link's receivers know it."""
     phase: NDArray[Any] | None = None
     """The true phase in radians, which only `genie` reads."""
+    sent: NDArray[Any] | None = None
+    """The channel's input, where `genie` needs it. No other receiver reads it."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,6 +81,7 @@ class Link(ABC):
     """How Eb is counted."""
     receivers: ClassVar[Mapping[str, Receiver]]
     """The first is the default."""
+    _genie_sees_symbols: ClassVar[bool] = False
 
     code: LdpcCode | PathLike
 
@@ -121,6 +124,7 @@ class Link(ABC):
             noise_var=noise_var,
             csi=_by_frame(out["csi"], self._csi_shape()),
             phase=_by_frame(out["phase"], self._phase_shape()),
+            sent=sent.copy() if self._genie_sees_symbols else None,
         )
 
     def receive(
@@ -136,7 +140,7 @@ class Link(ABC):
         """Runs up to `outer` turbo rounds. The other keywords are those of `LdpcCode.decode`."""
         receiver = self._receiver_name(receiver)
         options = receiver_options(receiver, arith, formats, DecoderSettings.of(**decoder), outer)
-        out = self._native().receive(self._inputs(seen, receiver), options)
+        out = self._native().receive(self._inputs(seen, receiver), options, None)
         out["phase"] = _by_frame(np.angle(out.pop("phasors")), self._phase_shape())
         return Reception(**with_named_saturations(out))
 
@@ -159,12 +163,26 @@ class Link(ABC):
         return [field for field in dataclasses.fields(cls) if field.name != "code"]
 
     def _options(self) -> dict[str, Any]:
-        return {field.name: getattr(self, field.name) for field in self._option_fields()}
+        """Those that have an effect, with what was loaded from a file given by its name."""
+        names = (f.name for f in self._option_fields() if f.name not in self._unused_options())
+        values = {name: getattr(self, name) for name in names}
+        return {name: getattr(value, "name", value) for name, value in values.items()}
+
+    def _describe(self) -> str:
+        options = ", ".join(f"{key} {value}" for key, value in self._options().items())
+        return f"{self.name}: {options}"
+
+    def _unused_options(self) -> set[str]:
+        return set()
+
+    def _require_feasible(self, receiver: str) -> None:  # noqa: B027
+        """Refuses, before any work, a receiver that these options rule out."""
 
     def _receiver_name(self, given: str | None) -> str:
-        if given is None:
-            return next(iter(self.receivers))
-        return _checks.choice(f"{self.name} receiver", given, self.receivers)
+        wanted = next(iter(self.receivers)) if given is None else given
+        name = _checks.choice(f"{self.name} receiver", wanted, self.receivers)
+        self._require_feasible(name)
+        return name
 
     def _inputs(self, seen: Observation, receiver: str) -> dict[str, NDArray[Any]]:
         _checks.instance("seen", seen, Observation)
@@ -185,6 +203,12 @@ class Link(ABC):
                 raise ValueError(f"genie needs the true phase, of shape {(frames, *shape)}")
             phase = _checks.array("phase", seen.phase, np.float64, (frames, *shape))
             inputs["phase"] = np.where(abs(phase) < 1e3, phase, phase % (2 * np.pi))
+        if receiver == "genie" and self._genie_sees_symbols:
+            if seen.sent is None:
+                raise ValueError(
+                    f"genie needs the symbols that were sent, of shape {samples.shape}"
+                )
+            inputs["sent"] = _checks.array("sent", seen.sent, np.complex64, samples.shape)
         return inputs
 
 
@@ -204,9 +228,15 @@ def decibels(name: str, given: object) -> float:
     return value
 
 
-def _checked(field: dataclasses.Field[Any], given: object) -> int | float | str:
+def _checked(field: dataclasses.Field[Any], given: object) -> object:
     if isinstance(field.default, str):
-        return _checks.choice(field.name, given, field.metadata["choices"])
+        choices = field.metadata["choices"]
+        if isinstance(given, str) and given.lower().replace("-", "") in choices:
+            given = given.replace("-", "")  # as in 16-QAM
+        # With no choices it names a file, which its link loads.
+        return _checks.choice(field.name, given, choices) if choices else given
+    if isinstance(field.default, bool):
+        return _checks.flag(field.name, given)
     if isinstance(field.default, int):
         return _checks.integer(field.name, given)
     return _checks.real(field.name, given)

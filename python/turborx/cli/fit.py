@@ -1,0 +1,109 @@
+"""`turborx fit`"""
+
+import json
+from pathlib import Path
+from typing import Annotated, Any
+
+import numpy as np
+import typer
+
+from turborx import _checks
+from turborx.cli.flags import Json, option
+from turborx.cli.report import say, table
+from turborx.volterra.files import read_recording
+from turborx.volterra.kernel_set import DEFAULT_RIDGE, VolterraKernels
+from turborx.volterra.terms import Complexes
+
+# Within this of unit power, a kernel set means what the link takes it to mean.
+_POWER_TOLERANCE = 0.1
+
+
+def fit(
+    files: Annotated[
+        list[Path],
+        typer.Argument(
+            metavar="FILE [OUTPUT-FILE]",
+            help="One table with the input's I and Q and then the output's, or a table for each.",
+        ),
+    ],
+    out: Annotated[Path | None, option("KERNELS.csv", "Write the kernel file.")] = None,
+    memory: Annotated[int, option("N", "The longest lag, up to 8.")] = 3,
+    keep: Annotated[int | None, option("N", "Keep the N strongest terms, up to 64.")] = None,
+    ridge: Annotated[float, option("F", "The penalty on large coefficients.")] = DEFAULT_RIDGE,
+    delay: Annotated[int, option("N", "Samples by which the recorded output is late.")] = 0,
+    normalise: Annotated[
+        bool, typer.Option("--normalise", help="First scale input and output to unit power.")
+    ] = False,
+    as_json: Json = False,
+) -> None:
+    """Fit Volterra kernels to an amplifier's measured input and output."""
+    sent, received = _aligned(_read(files, out), delay)
+    settings: dict[str, Any] = {"memory": memory, "keep": keep, "ridge": ridge}
+    if normalise:
+        sent, received = (x / np.sqrt(_power(x) or 1) for x in (sent, received))
+    kernels = VolterraKernels.fit(sent, received, **settings)
+    figures = {
+        "samples": len(sent),
+        "input_power": _power(sent),
+        "output_power": _power(received),
+        "nmse_db": kernels.nmse_db(sent, received),
+        "held_out_nmse_db": _held_out_nmse_db(sent, received, settings),
+    }
+    if out is not None:
+        kernels.save(out)
+    if as_json:
+        terms = {term: [h.real, h.imag] for term, h in kernels.items()}
+        print(json.dumps(figures | {"kernels": terms}, indent=2))
+    else:
+        _show(kernels, figures)
+
+
+def _read(files: list[Path], out: Path | None) -> list[Complexes]:
+    if len(files) > 2:
+        raise ValueError(f"give one file or two, not {len(files)}")
+    if out and out.exists() and any(file.exists() and out.samefile(file) for file in files):
+        raise ValueError(f"--out would overwrite the recording {out}")
+    signals = [x for file in files for x in read_recording(file, 3 - len(files))]
+    if len(signals[0]) != len(signals[1]):
+        raise ValueError(
+            f"{files[0]} has {len(signals[0])} samples, and {files[1]} has {len(signals[1])}"
+        )
+    return signals
+
+
+def _aligned(signals: list[Complexes], delay: int) -> tuple[Complexes, Complexes]:
+    sent, received = signals
+    delay = _checks.integer("--delay", delay, 1 - len(sent), len(sent) - 1)
+    count = len(sent) - abs(delay)
+    return sent[max(-delay, 0) :][:count], received[max(delay, 0) :][:count]
+
+
+def _power(signal: Complexes) -> float:
+    with np.errstate(over="ignore"):
+        return float(np.mean(abs(signal) ** 2))
+
+
+def _held_out_nmse_db(sent: Complexes, received: Complexes, settings: Any) -> float | None:
+    half = len(sent) // 2
+    try:
+        kernels = VolterraKernels.fit(sent[:half], received[:half], **settings)
+        return kernels.nmse_db(sent[half:], received[half:])
+    except ValueError:  # A half is too short, or silent.
+        return None
+
+
+def _show(kernels: VolterraKernels, figures: dict[str, Any]) -> None:
+    rows = (
+        [term, f"{h.real:.5g}", f"{h.imag:.5g}", f"{abs(h):.5g}"] for term, h in kernels.items()
+    )
+    say(table(["term", "real", "imag", "magnitude"], rows, 1))
+    say(f"\nNMSE {figures['nmse_db']:.2f} dB on all {figures['samples']} samples.")
+    if (held_out := figures["held_out_nmse_db"]) is not None:
+        say(f"A fit to the first half alone scores {held_out:.2f} dB on the second.")
+    powers = figures["input_power"], figures["output_power"]
+    if any(abs(power - 1) > _POWER_TOLERANCE for power in powers):
+        say(
+            f"The input's power is {powers[0]:.3g} and the output's {powers[1]:.3g}, but the link "
+            f"sends unit power. --normalise keeps the amplifier at its measured drive."
+        )
+    say("The satellite link takes each lag as one symbol, so it needs one sample a symbol.")

@@ -1,0 +1,152 @@
+"""Extrinsic information transfer (EXIT) charts. See docs/exit.md."""
+
+import dataclasses
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, NamedTuple, Unpack
+
+import numpy as np
+
+from turborx import _checks
+from turborx._decoder import DecoderKeywords, DecoderSettings
+from turborx._runner import progress_bar
+from turborx._text import PathLike
+from turborx._version import __version__
+from turborx.formats import ARITHMETICS, Formats, FormatsLike, as_formats
+from turborx.links.base import MAX_OUTER, MAX_SEED, Link, decibels
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+MAX_POINTS = 201
+MAX_FRAMES = 100_000
+_DEFAULT_BITS = 100_000
+# Where the decoder's curve turns, measured from the code's rate.
+_AROUND_THE_RATE = np.linspace(-0.06, 0.14, 11)
+
+
+class Transfer(NamedTuple):
+    """Mutual information with the code bits, in bits."""
+
+    prior: float
+    extrinsic: float
+
+
+class Round(NamedTuple):
+    """The mutual information out of each side, in one round of the turbo loop."""
+
+    detector: float
+    decoder: float
+    decoded: int
+    """Frames that have passed every check by now."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Experiment:
+    """What a chart was measured on."""
+
+    link: Link
+    receiver: str
+    arith: str
+    ebn0_db: float
+    frames: int
+    passes: int
+    outer: int
+    seed: int
+    settings: DecoderSettings
+    formats: Formats = field(repr=False)
+
+
+@dataclass(frozen=True, kw_only=True)
+class ExitChart(Experiment):
+    detector: tuple[Transfer, ...]
+    decoder: tuple[Transfer, ...]
+    trajectory: tuple[Round, ...]
+
+    def plot(self, path: PathLike | None = None) -> "Figure":
+        """Draws the chart, and saves it to `path` or else shows it."""
+        from turborx import _exit_plot  # matplotlib is slow to import.
+
+        return _exit_plot.plot(self, path)
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `turborx exit --json` prints."""
+        code = self.link._code
+        plain = ("receiver", "arith", "frames", "passes", "outer", "seed")
+        curves = ("detector", "decoder", "trajectory")
+        return {
+            "turborx": __version__,
+            "link": self.link.name,
+            "options": self.link._options(),
+            "code": {"name": code.name, "n": code.n, "k": code.k},
+            "decoder_settings": dataclasses.asdict(self.settings),
+            "ebn0_db": None if self.ebn0_db == math.inf else self.ebn0_db,
+            **{name: getattr(self, name) for name in plain},
+            **{name: [row._asdict() for row in getattr(self, name)] for name in curves},
+        }
+
+    def _describe(self) -> tuple[str, str]:
+        return (
+            self.link._describe(),
+            f"{self.receiver}, {self.arith}, Eb/N0 {self.ebn0_db:g} dB, {self.frames} frames; "
+            f"code {self.link._code.name}; {self.settings}",
+        )
+
+
+def exit_chart(
+    link: Link,
+    ebn0_db: float,
+    *,
+    receiver: str | None = None,
+    arith: str = "float",
+    formats: FormatsLike = None,
+    frames: int | None = None,
+    points: int = 11,
+    passes: int = 3,
+    outer: int = 20,
+    seed: int = 0,
+    progress: bool = True,
+    **decoder: Unpack[DecoderKeywords],
+) -> ExitChart:
+    """Measures the transfer curves of a link's detector and of the decoder, and their trajectory.
+
+    Each curve has `points` Gaussian priors from 0 to 1 bit, and the decoder's more where it turns.
+    A detector that keeps state gets each prior `passes` times, to settle. `frames` defaults to
+    100,000 code bits' worth. The other keywords are those of `simulate`.
+    """
+    if not isinstance(link, Link):
+        raise ValueError(f"link must be a link such as turborx.Satellite(), not {link!r}")
+    frames = math.ceil(_DEFAULT_BITS / link._code.n) if frames is None else frames
+    experiment = Experiment(
+        link=link,
+        receiver=link._receiver_name(receiver),
+        arith=_checks.choice("arith", arith, ARITHMETICS),
+        ebn0_db=decibels("ebn0_db", ebn0_db),
+        frames=_checks.integer("frames", frames, 1, MAX_FRAMES),
+        passes=_checks.integer("passes", passes, 1, MAX_OUTER - 1),
+        outer=_checks.integer("outer", outer, 1, MAX_OUTER),
+        seed=_checks.integer("seed", seed, 0, MAX_SEED),
+        settings=DecoderSettings.of(**decoder),
+        formats=as_formats(formats),
+    )
+    from turborx import _probing  # scipy.optimize is slow to import.
+
+    levels = np.linspace(0, 1, _checks.integer("points", points, 2, MAX_POINTS))
+    finer = np.union1d(
+        levels.round(6), (link.k / link._code.n + _AROUND_THE_RATE).clip(0, 1).round(6)
+    )
+    with progress_bar(progress) as bar:
+        task = bar.add_task("EXIT chart", total=len(levels) + len(finer) + 1, counts="")
+
+        def curve(measure: Callable[[Experiment, float], float], priors: Any) -> Iterator[Transfer]:
+            for prior in priors.round(6).tolist():
+                yield Transfer(prior, measure(experiment, prior))
+                bar.advance(task)
+
+        return ExitChart(
+            **vars(experiment),
+            detector=tuple(curve(_probing.detector_output, levels)),
+            decoder=tuple(curve(_probing.decoder_output, finer)),
+            trajectory=tuple(Round(*row) for row in _probing.trajectory(experiment)),
+        )
