@@ -10,7 +10,7 @@ from turborx.hdl_model.verification import write_vectors
 BLOCKS = 24
 
 
-def export(bench: Bench[Any], folder: Path) -> None:
+def export(bench: Bench[Any, Any], folder: Path) -> None:
     core = bench.core
     write_sources(core, folder)
     stimulus = bench.stimulus(BLOCKS, seed=0)
@@ -21,7 +21,7 @@ def export(bench: Bench[Any], folder: Path) -> None:
         f"The top module is `{core.kernel}`, and `{FILE_LIST}` lists its sources in order. "
         "Run your tools in this folder, since the ROMs are read by relative paths.\n\n"
         "There is one clock, and `rst` is synchronous and active high. Both ports are AXI4-Stream. "
-        f"A block is {core.beats} beats, counted from reset, and `m_axis_tlast` marks the end of "
+        f"{core.framing}, and `m_axis_tlast` marks the end of "
         "each result. A field's first word is in its lowest bits, and a complex value is its real "
         "part and then its imaginary part. `s7.2` is a signed 7-bit word with 2 fraction bits.\n\n"
         f"`inputs.hex` holds {BLOCKS} blocks of `s_axis_tdata`, a beat to a line, and "

@@ -12,27 +12,31 @@ import numpy as np
 from turborx.hdl_model import tools
 from turborx.hdl_model.benches.base import Bench, mismatches
 from turborx.hdl_model.benches.bpmf import BpmfBench
-from turborx.hdl_model.benches.ep import EpBench
+from turborx.hdl_model.benches.ep import EpBench, EpLikelihoodBench
 from turborx.hdl_model.benches.gamp import GampBench
 from turborx.hdl_model.benches.ldpc import LdpcBench
+from turborx.hdl_model.benches.volterra import VolterraBench
 from turborx.hdl_model.cores.base import Beats, Core, from_tdata, tdata_bytes, to_tdata
 from turborx.hdl_model.cores.ldpc import MAX_ITERATIONS, LdpcCore
+from turborx.hdl_model.cores.volterra import VolterraCore
 from turborx.hdl_model.sources import write_hex
-from turborx.links import OfdmIm
+from turborx.links import Link
 
 DEFAULT_WORDS = 100_000
 MAX_WORDS = 10_000_000
 
-_BENCHES: dict[str, type[Bench[Any]]] = {
+_BENCHES: dict[str, type[Bench[Any, Any]]] = {
     "ldpc": LdpcBench,
     "ep": EpBench,
     "gamp": GampBench,
     "bpmf": BpmfBench,
+    "volterra": VolterraBench,
+    "ep-likelihood": EpLikelihoodBench,
 }
 _PAUSE_TESTS = ("steady", "gaps", "stalls", "gaps_and_stalls")
 _RESET_BLOCKS = 3
 # Two on their own, and then enough to find a steady rate.
-_TIMING_BLOCKS = {"ldpc": 5, "ep": 202, "gamp": 26, "bpmf": 26}
+_TIMING_BLOCKS = {"ldpc": 5, "ep": 202, "gamp": 26, "bpmf": 26, "volterra": 5}
 
 
 @dataclass(frozen=True)
@@ -53,8 +57,8 @@ class Verdict:
         return self.words_compared > 0 and self.mismatches == 0 and not self.problems
 
 
-def bench_for(core: Core, link: OfdmIm) -> Bench[Any]:
-    return _BENCHES[core.kernel](core, link)
+def bench_for(core: Core, link: Link) -> Bench[Any, Any]:
+    return _BENCHES.get(core.name, _BENCHES[core.kernel])(core, link)
 
 
 def require_tools(simulator: str) -> None:
@@ -72,7 +76,7 @@ def write_vectors(core: Core, stimulus: Beats, expected: Beats, folder: Path) ->
 
 
 def verify(
-    bench: Bench[Any],
+    bench: Bench[Any, Any],
     folder: Path,
     *,
     simulator: str = tools.SIMULATORS[0],
@@ -124,7 +128,7 @@ def verify(
     )
 
 
-def _plan(bench: Bench[Any], words: int, seed: int) -> tuple[Beats, dict[str, list[int]]]:
+def _plan(bench: Bench[Any, Any], words: int, seed: int) -> tuple[Beats, dict[str, list[int]]]:
     """All the stimulus, and which of its blocks each test sends."""
     each = max(-(-words // (bench.words_in_a_block() * len(_PAUSE_TESTS))), 3)
     counts = dict.fromkeys(_PAUSE_TESTS, each) | {"waiting_sink": 1, "resets": _RESET_BLOCKS}
@@ -148,6 +152,9 @@ def _time_limits(core: Core) -> dict[str, int]:
             "quiet": 25 * step,
             "patience": (MAX_ITERATIONS + 20) * step,
         }
+    if isinstance(core, VolterraCore):
+        queues, frame = 50 * core.interval, core.beats * core.interval + core.load_clocks
+        return {"long_pause": queues, "quiet": queues, "patience": 8 * (queues + frame)}
     long_pause = 400 + 40 * core.beats
     return {"long_pause": long_pause, "quiet": long_pause, "patience": 8 * long_pause}
 

@@ -9,16 +9,17 @@ from numpy.typing import NDArray
 
 from turborx.hdl_model.cores.base import Beats, Core, Field
 from turborx.hdl_model.reference.arithmetic import Complex, Fixed, Words
-from turborx.links import OfdmIm
+from turborx.links import Link
 
 CoreType = TypeVar("CoreType", bound=Core)
+LinkType = TypeVar("LinkType", bound=Link)
 Arrays = Mapping[str, NDArray[Any]]
 
 
-class Bench(ABC, Generic[CoreType]):
+class Bench(ABC, Generic[CoreType, LinkType]):
     """Arrays are shaped as the kernel takes them, which `to_beats` and `from_beats` convert."""
 
-    def __init__(self, core: CoreType, link: OfdmIm) -> None:
+    def __init__(self, core: CoreType, link: LinkType) -> None:
         self.core, self.link = core, link
 
     @abstractmethod

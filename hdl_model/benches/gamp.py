@@ -9,9 +9,10 @@ from turborx.hdl_model.benches.link_frames import symbols_of
 from turborx.hdl_model.cores.gamp import GampCore
 from turborx.hdl_model.reference import gamp as reference
 from turborx.hdl_model.reference.arithmetic import Complex, Fixed
+from turborx.links import OfdmIm
 
 
-class GampBench(Bench[GampCore]):
+class GampBench(Bench[GampCore, OfdmIm]):
     def link_inputs(self, blocks: int, rng: np.random.Generator) -> Arrays:
         """The second pass, so that the Onsager term is at work."""
         symbols = symbols_of(self.link, blocks, rng)

@@ -9,14 +9,14 @@ from turborx.hdl_model.cores.base import Beats, Field
 from turborx.hdl_model.cores.ldpc import MAX_ITERATIONS, LdpcCore
 from turborx.hdl_model.reference import ldpc as reference
 from turborx.hdl_model.reference.arithmetic import Complex, Fixed, Words
-from turborx.links import Awgn
+from turborx.links import Awgn, OfdmIm
 
 TIMING_ITERATIONS = 10
 # Junk never converges, so it gets few iterations.
 _JUNK_ITERATIONS = 3
 
 
-class LdpcBench(Bench[LdpcCore]):
+class LdpcBench(Bench[LdpcCore, OfdmIm]):
     def link_inputs(self, blocks: int, rng: np.random.Generator) -> Arrays:
         """BPSK frames from 0.3 to 3 dB above the capacity limit, some decodable and some not."""
         return {

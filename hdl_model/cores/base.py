@@ -88,6 +88,11 @@ class Core(ABC):
     @abstractmethod
     def outputs(self) -> list[Field]: ...
 
+    @property
+    def framing(self) -> str:
+        """How it knows where a block ends."""
+        return f"A block is {self.beats} beats, counted from reset"
+
     @abstractmethod
     def parameters(self) -> Mapping[str, int | Vector]: ...
 

@@ -1,4 +1,5 @@
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import ClassVar
@@ -11,6 +12,7 @@ from turborx.kernels import Alphabet
 MAX_SLOTS = 16
 MAX_PATTERNS = 16
 MAX_LABELS = 16
+MAX_POINTS = 64
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -22,22 +24,28 @@ class EpCore(Core):
     alphabet: Alphabet
     cap: float
     damping: float
+    gaussian: bool = True
+    """Or else it is given each point's log-likelihood."""
 
     def __post_init__(self) -> None:
         if not (0 < self.cap < 1 and 0 < self.damping <= 1):
             raise ValueError("cap must be above 0 and below 1, and damping above 0 and at most 1")
         alphabet = self.alphabet
-        if len(alphabet.modes) != 1:
-            raise ValueError("the ep core takes alphabets of one constellation")
         if alphabet.slots > MAX_SLOTS or len(alphabet.patterns) > MAX_PATTERNS:
             raise ValueError(
                 f"the ep core takes up to {MAX_SLOTS} slots and {MAX_PATTERNS} patterns, "
                 f"not {alphabet.slots} and {len(alphabet.patterns)}"
             )
-        if 2**self._factor_bits > MAX_LABELS:
+        if 2**self._factor_bits > MAX_LABELS or self.structure.points.size > MAX_POINTS:
+            square = "square QAM, or others" if self.gaussian else "constellations"
             raise ValueError(
-                f"the ep core takes square QAM, or others of up to {MAX_LABELS} points"
+                f"the {self.name} core takes {square} of up to {MAX_LABELS} points, "
+                f"and {MAX_POINTS} points in all"
             )
+        if sum(2**bits for _, bits in self._sets) != self.structure.points.size:
+            raise ValueError("the ep core takes no mode that the patterns leave unused")
+        if sum(bits for _, bits in self._groups) != alphabet.bits - self.structure.index_bits:
+            raise ValueError("the ep core takes modes of unequal sizes only if filled by_mode")
         point = self.signals["ep.point"]
         if (abs(self.structure.points) ** 2).max() > point.of(
             point.highest
@@ -49,13 +57,23 @@ class EpCore(Core):
 
     @cached_property
     def structure(self) -> reference.Structure:
-        return reference.Structure(self.alphabet.modes, self.alphabet.patterns)
+        modes, patterns, by_mode = (
+            self.alphabet.modes,
+            self.alphabet.patterns,
+            self.alphabet.by_mode,
+        )
+        return reference.Structure(modes, patterns, split_axes=self.gaussian, by_mode=by_mode)
+
+    @property
+    def name(self) -> str:
+        return "ep" if self.gaussian else "ep-likelihood"
 
     @property
     def summary(self) -> str:
-        order, active = self.alphabet.modes[0].size, (self.alphabet.patterns[0] >= 0).sum()
+        orders = " and ".join(str(mode.size) for mode in self.alphabet.modes)
+        sizes = f"order {orders}, {(self.alphabet.patterns[0] >= 0).sum()} of {self.beats} slots"
         damping = f", damping {self.damping:g}" if self.damping < 1 else ""
-        return f"order {order}, {active} of {self.beats} slots, cap {self.cap:g}{damping}"
+        return f"{sizes}, cap {self.cap:g}{damping}" if self.gaussian else sizes
 
     @property
     def beats(self) -> int:
@@ -68,10 +86,16 @@ class EpCore(Core):
     @property
     def inputs(self) -> list[Field]:
         signals = self.signals
+        prior = Field("prior", signals["ep.prior"], self.bits_per_beat)
+        if not self.gaussian:
+            return [
+                Field("log_likelihood", signals["ep.metric"], self.structure.points.size),
+                prior,
+            ]
         return [
             Field("weighted_mean", signals["ep.weighted_mean"], 2),
             Field("precision", signals["ep.precision"]),
-            Field("prior", signals["ep.prior"], self.bits_per_beat),
+            prior,
             Field("previous_mean", signals["link.sample"], 2),
             Field("previous_variance", signals["link.variance"]),
         ]
@@ -80,11 +104,17 @@ class EpCore(Core):
     def outputs(self) -> list[Field]:
         signals = self.signals
         evidence = Signal(self._log_width, signals["ep.log_ratio"].fraction, True)
-        return [
+        shared = [
             Field("extrinsic", signals["ldpc.input"], self.bits_per_beat),
             Field("log_evidence", evidence, on="block"),
             Field("mean", signals["ep.mean"], 2),
             Field("variance", signals["ep.variance"]),
+        ]
+        if not self.gaussian:
+            points = self.structure.points.size
+            return [*shared, Field("probability", signals["ep.probability"], points)]
+        return [
+            *shared,
             Field("divided_mean", signals["link.sample"], 2),
             Field("divided_variance", signals["link.variance"]),
         ]
@@ -99,7 +129,14 @@ class EpCore(Core):
             "INDEX_BITS": structure.index_bits,
             "FACTOR_BITS": self._factor_bits,
             "FACTORS": len(self._factors),
-            "SETS": len(structure.cells[0].factors),
+            "GAUSSIAN": int(self.gaussian),
+            "POINTS": structure.points.size,
+            "SETS": len(self._sets),
+            "SET_POINTS": _bytes(first for first, _ in self._sets),
+            "SET_BITS": _bytes(bits for _, bits in self._sets),
+            "GROUPS": len(self._groups),
+            "GROUP_FIRST": _bytes(first for first, _ in self._groups),
+            "GROUP_BITS": _bytes(bits for _, bits in self._groups),
             "RUN": self._longest_run,
             "LOG_W": self._log_width,
             "DAMPING": int(self.signals["link.ratio"].quantise(self.damping).words),
@@ -115,12 +152,11 @@ class EpCore(Core):
     def _steps(self) -> Rom:
         """The entries of ep_steps.sv."""
         structure, run = self.structure, self._longest_run
-        groups = (structure.bits - structure.index_bits) // self._factor_bits
         widths = (
             1,
             bits_for(structure.slots + 1),
-            1,
-            bits_for(groups + 1),
+            max(bits_for(len(self._sets)), 1),
+            bits_for(len(self._groups) + 1),
             structure.patterns,
             run,
         )
@@ -133,8 +169,8 @@ class EpCore(Core):
             values = (
                 1,
                 cell.slot,
-                factor.first_point > 0,
-                (factor.first_bit - structure.index_bits) // factor.bits,
+                self._sets.index((factor.first_point, factor.bits)),
+                self._groups.index((factor.first_bit, factor.bits)),
                 sum(1 << pattern for pattern in cell.patterns),
                 0 if remaining[factor.first_bit] else members,
             )
@@ -146,9 +182,19 @@ class EpCore(Core):
         factors = [(cell, factor) for cell in self.structure.cells for factor in cell.factors]
         return sorted(factors, key=lambda pair: pair[1].first_bit)
 
+    @cached_property
+    def _sets(self) -> list[tuple[int, int]]:
+        """Each set of points that a factor chooses from: its first point, and its bits."""
+        return sorted({(factor.first_point, factor.bits) for _, factor in self._factors})
+
+    @cached_property
+    def _groups(self) -> list[tuple[int, int]]:
+        """Each group of bits that chooses a point: its first bit, and how many it has."""
+        return sorted({(factor.first_bit, factor.bits) for _, factor in self._factors})
+
     @property
     def _factor_bits(self) -> int:
-        return self.structure.cells[0].factors[0].bits
+        return max(bits for _, bits in self._sets)
 
     @property
     def _longest_run(self) -> int:
@@ -162,7 +208,7 @@ class EpCore(Core):
             -self.signals[name].of(self.signals[name].lowest).value
             for name in ("ep.metric", "ep.prior")
         )
-        factors = (structure.bits - structure.index_bits) // self._factor_bits
+        factors = len(self._groups)
         # Rounding adds less than 1 to each term, and so does each log addition.
         largest = (
             factors * (metric + 2**self._factor_bits)
@@ -172,3 +218,8 @@ class EpCore(Core):
         return max(
             bits_for(int(4 * largest) + 1) + fraction + 1, self.formats["ep.log_ratio"].word + 1
         )
+
+
+def _bytes(values: Iterable[int]) -> Vector:
+    items = list(values)
+    return Vector(8 * len(items), pack(items, 8))

@@ -1,4 +1,4 @@
-"""The four kernels in numpy integers, written from their pages in docs/kernels.
+"""The kernels in numpy integers, written from their pages in docs/kernels.
 
 None of this calls the C++ core. Each function takes `Signals` and `Fixed` values, and gives a dict
 of `Fixed` values under the names that `turborx.kernels` uses.

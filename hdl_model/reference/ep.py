@@ -31,7 +31,12 @@ class Structure:
     """An alphabet's points, and its cells in the order in which they first appear."""
 
     def __init__(
-        self, modes: Sequence[Points], patterns: NDArray[np.int64], *, split_axes: bool = True
+        self,
+        modes: Sequence[Points],
+        patterns: NDArray[np.int64],
+        *,
+        split_axes: bool = True,
+        by_mode: bool = False,
     ) -> None:
         self.patterns, self.slots = patterns.shape
         self.index_bits = _log2(self.patterns)
@@ -42,7 +47,7 @@ class Structure:
         cells: dict[tuple[int, int, int], Cell] = {}
         for pattern, row in enumerate(patterns.tolist()):
             bit = self.index_bits
-            for slot, mode in enumerate(row):
+            for slot, mode in sorted(enumerate(row), key=lambda entry: entry[1] * by_mode):
                 if mode >= 0:
                     factors = _factors(point_sets[mode], bit, mode_starts[mode])
                     cells.setdefault((slot, mode, bit), Cell(slot, factors)).patterns.append(
@@ -107,6 +112,21 @@ def ep(
     }
 
 
+def ep_of_likelihoods(
+    signals: Signals, structure: Structure, log_likelihood: Fixed, prior: Fixed
+) -> dict[str, Fixed | Complex]:
+    """`log_likelihood` is (subblocks, slots, points), for a structure whose axes are not split."""
+    posterior = Posterior(signals, structure, log_likelihood, prior)
+    mean, variance = posterior.moments()
+    return {
+        "extrinsic": posterior.extrinsic(),
+        "log_evidence": posterior.log_evidence,
+        "mean": mean,
+        "variance": variance,
+        "probability": posterior.probability(),
+    }
+
+
 class Posterior:
     """Log weights of a batch of subblocks, from (subblocks, slots, points) metrics."""
 
@@ -160,7 +180,7 @@ class Posterior:
         ratios = stack([self._log_sum(zero) - self._log_sum(one) for zero, one in terms])
         return self._signals["ldpc.input"](ratios - self._prior)
 
-    def moments(self) -> tuple[Complex, Fixed]:
+    def probability(self) -> Fixed:
         signals, structure = self._signals, self._structure
         shape = (len(self._prior.words), structure.slots, len(structure.points))
         sums = signals["ep.probability"].of(np.zeros(shape))
@@ -169,8 +189,11 @@ class Posterior:
                 sums.words[:, slot, point] += self._tables["exp"](
                     -(conditional + cell_weight)
                 ).words
-        probability = signals["ep.probability"](sums)
-        points, energies = constants(signals, structure)
+        return signals["ep.probability"](sums)
+
+    def moments(self) -> tuple[Complex, Fixed]:
+        signals, probability = self._signals, self.probability()
+        points, energies = constants(signals, self._structure)
         mean = signals["ep.mean"]((points * probability).map(Fixed.sum))
         return mean, signals["ep.variance"]((energies * probability).sum() - mean.norm())
 

@@ -1,5 +1,5 @@
 // Gives the COUNT parts of x, lowest first, from the clock after `load`.
-module ep_serialise #(
+module serialise #(
     parameter integer W = 1,
     parameter integer COUNT = 1
 ) (

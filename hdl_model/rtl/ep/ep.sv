@@ -22,31 +22,28 @@ module ep #(
   if (DAMPING < 0 || DAMPING > 1 << fx::fraction(LINK_RATIO)) begin : g_check_damping
     bad_parameter_damping_must_be_from_0_to_1 u_stop ();
   end
-  if (BITS != INDEX_BITS + GROUPS * FACTOR_BITS || SETS > 2) begin : g_check_alphabet
+  if (BITS > INDEX_BITS + GROUPS * FACTOR_BITS || POINTS > SETS * LABELS) begin : g_check_alphabet
     bad_parameter_the_alphabet_does_not_add_up u_stop ();
   end
 
-  localparam integer BW = 2 * fx::word(EP_WEIGHTED_MEAN);
-  localparam integer PW = fx::word(EP_PRECISION);
   localparam integer SW = 2 * fx::word(LINK_SAMPLE);
   localparam integer VW = fx::word(LINK_VARIANCE);
   localparam integer MW = 2 * fx::word(EP_MEAN);
   localparam integer XVW = fx::word(EP_VARIANCE);
   localparam integer PRIORS_W = BITS_PER_BEAT * fx::word(EP_PRIOR);
   localparam integer LLRS_W = BITS_PER_BEAT * fx::word(LDPC_INPUT);
-  localparam integer MESSAGE_W = BW + PW + SW + VW;
-  localparam integer OUT_W = LLRS_W + W + MW + XVW + SW + VW;
+  localparam integer PROBABILITIES_W = POINTS * fx::word(EP_PROBABILITY);
+  // A Gaussian message comes with the previous quotient, and leaves with the new one.
+  localparam integer IN_W = MESSAGE_W + PRIORS_W + (GAUSSIAN != 0 ? SW + VW : 0);
+  localparam integer SHARED_W = LLRS_W + W + MW + XVW;
+  localparam integer OUT_W = SHARED_W + (GAUSSIAN != 0 ? SW + VW : PROBABILITIES_W);
 
   logic first;
-  logic [BW-1:0] weighted_mean, late_weighted_mean;
-  logic [PW-1:0] precision, late_precision;
-  logic [SW-1:0] previous_mean, late_previous_mean;
-  logic [VW-1:0] previous_variance, late_previous_variance;
-  logic [PRIORS_W-1:0] beat_priors;
+  logic [IN_W-1:0] operands;
   logic [OUT_W-1:0] results;
-  block_gate #(MESSAGE_W + PRIORS_W, OUT_W, SLOTS, fx::larger(FACTORS, SLOTS), T_OUT) u_gate (
-      .operands({previous_variance, previous_mean, beat_priors, precision, weighted_mean}),
-      .*);
+  block_gate #(IN_W, OUT_W, SLOTS, fx::larger(FACTORS, SLOTS), T_OUT) u_gate (.*);
+  wire [MESSAGE_W-1:0] message = operands[0+:MESSAGE_W];
+  wire [PRIORS_W-1:0] beat_priors = operands[MESSAGE_W+:PRIORS_W];
 
   // ---- First pass
 
@@ -69,40 +66,48 @@ module ep #(
   logic [RUN-1:0] step_run, run;
   logic [MW-1:0] mean;
   logic [XVW-1:0] variance;
-  logic first_for_steps, first_at_cell, step_valid, valid, step_set, set;
+  logic [PROBABILITIES_W-1:0] probabilities;
+  logic [SET_W-1:0] step_set, set;
+  logic first_for_steps, first_at_cell, step_valid, valid;
   delay #(1, T_PATTERN - 3 - T_CONDITIONAL) u_first_for_steps (
       clk, first_at_conditional, first_for_steps);
   ep_steps u_steps (
       clk, first_for_steps, step_valid, step_slot, step_set, unused_group, cell_patterns, step_run);
   ep_log_sum #(W, PATTERNS) u_cell_weight (clk, weights, cell_patterns, cell_weight);
   delay #(1, T_CELL - T_PATTERN + 3) u_first_at_cell (clk, first_for_steps, first_at_cell);
-  delay #(SLOT_W + RUN + 2, T_CELL - T_PATTERN) u_step (
+  delay #(SLOT_W + RUN + SET_W + 1, T_CELL - T_PATTERN) u_step (
       clk, {step_slot, step_run, step_valid, step_set}, {slot, run, valid, set});
   delay #((LABELS + FACTOR_BITS) * W, T_CELL - T_CONDITIONAL) u_factor (
       clk, {conditionals, priors}, {late_conditionals, late_priors});
   ep_bits u_bits (.conditionals(late_conditionals), .priors(late_priors), .llrs(point_llrs), .*);
   ep_moments u_moments (.first(first_at_cell), .conditionals(late_conditionals), .*);
 
-  logic [SW-1:0] divided_mean;
-  logic [VW-1:0] divided_variance;
-  delay #(MESSAGE_W, T_MOMENTS) u_message (
-      clk, {weighted_mean, precision, previous_mean, previous_variance},
-      {late_weighted_mean, late_precision, late_previous_mean, late_previous_variance});
-  ep_divide #(DAMPING) u_divide (
-      clk, mean, variance, late_weighted_mean, late_precision, late_previous_mean,
-      late_previous_variance, divided_mean, divided_variance);
+  if (GAUSSIAN != 0) begin : g_gaussian
+    logic [2*fx::word(EP_WEIGHTED_MEAN)-1:0] weighted_mean;
+    logic [fx::word(EP_PRECISION)-1:0] precision;
+    logic [SW-1:0] previous_mean, divided_mean;
+    logic [VW-1:0] previous_variance, divided_variance;
+    wire unused = ^probabilities;
+    delay #(MESSAGE_W + SW + VW, T_MOMENTS) u_message (
+        clk, {operands[IN_W-1-:SW+VW], message},
+        {previous_variance, previous_mean, precision, weighted_mean});
+    ep_divide #(DAMPING) u_divide (.*);
+    delay #(SW + VW, T_OUT - T_DIVIDED) u_out (
+        clk, {divided_variance, divided_mean}, results[OUT_W-1:SHARED_W]);
+  end else begin : g_likelihoods
+    delay #(PROBABILITIES_W, T_OUT - T_PROBABILITY - timing::ROUND) u_out (
+        clk, probabilities, results[OUT_W-1:SHARED_W]);
+  end
 
   // ---- Everything leaves together, a slot a beat
 
   logic [LLRS_W-1:0] beat_llrs;
   logic llrs_ready;
   delay #(1, T_LLR - 1 - T_CELL) u_llrs_ready (clk, first_at_cell, llrs_ready);
-  ep_serialise #(LLRS_W, SLOTS) u_llrs (
+  serialise #(LLRS_W, SLOTS) u_llrs (
       clk, llrs_ready, (SLOTS * LLRS_W)'(index_llrs | point_llrs), beat_llrs);
   delay #(LLRS_W, T_OUT - T_LLR) u_llrs_out (clk, beat_llrs, results[0+:LLRS_W]);
   delay #(W, T_OUT - T_PATTERN) u_evidence_out (clk, evidence, results[LLRS_W+:W]);
   delay #(MW + XVW, T_OUT - T_MOMENTS) u_moments_out (
       clk, {variance, mean}, results[LLRS_W+W+:MW+XVW]);
-  delay #(SW + VW, T_OUT - T_DIVIDED) u_divided_out (
-      clk, {divided_variance, divided_mean}, results[LLRS_W+W+MW+XVW+:SW+VW]);
 endmodule

@@ -4,6 +4,7 @@ module ep_bits (
     input logic [ep_sizes::LABELS*ep_sizes::W-1:0] conditionals,
     input logic [ep_sizes::FACTOR_BITS*ep_sizes::W-1:0] priors,
     input logic [ep_sizes::W-1:0] cell_weight,
+    input logic [ep_sizes::SET_W-1:0] set,
     input logic [ep_sizes::RUN-1:0] run,
     // At T_LLR - 1, above the lowest INDEX_BITS places.
     output logic [ep_sizes::BITS*fx::word(formats::LDPC_INPUT)-1:0] llrs
@@ -16,7 +17,9 @@ module ep_bits (
   logic [2*FACTOR_BITS*W-1:0] marginals, sums;
   logic [W-1:0] late_weight;
   logic [RUN-1:0] members;
-  ep_marginals #(W, FACTOR_BITS) u_marginals (clk, conditionals, marginals);
+  logic [LABELS-1:0] present;
+  ep_labels u_labels (set, present);
+  ep_marginals #(W, FACTOR_BITS) u_marginals (clk, conditionals, present, marginals);
   delay #(W, MARGINALS) u_late_weight (clk, cell_weight, late_weight);
   delay #(RUN, MARGINALS + 2) u_members (clk, run, members);
 
@@ -44,5 +47,13 @@ module ep_bits (
   wire [(GROUPS+1)*GW-1:0] appended = {group_llrs, gathered};
   wire unused = ^appended[0+:GW];
   always_ff @(posedge clk) if (ends_group) gathered <= appended[GW+:GROUPS*GW];
-  assign llrs = (BITS * LW)'(gathered) << INDEX_BITS * LW;
+
+  if (INDEX_BITS > 0) begin : g_index
+    assign llrs[0+:INDEX_BITS*LW] = '0;
+  end
+  for (genvar g = 0; g < GROUPS; g++) begin : g_group
+    localparam integer FIRST = 32'(ep_config::GROUP_FIRST[g*8+:8]);
+    localparam integer COUNT = 32'(ep_config::GROUP_BITS[g*8+:8]);
+    assign llrs[FIRST*LW+:COUNT*LW] = gathered[(g+1)*GW-1-:COUNT*LW];
+  end
 endmodule

@@ -6,6 +6,7 @@ module ep_marginals #(
 ) (
     input logic clk,
     input logic [(W<<BITS)-1:0] weights,
+    input logic [(1<<BITS)-1:0] present,
     output logic [2*BITS*W-1:0] sums
 );
   localparam integer HALF = 1 << (BITS - 1);
@@ -14,10 +15,12 @@ module ep_marginals #(
     localparam integer ONE = HALF >> b;
     for (genvar v = 0; v < 2; v++) begin : g_value
       logic [HALF*W-1:0] chosen;
+      logic [HALF-1:0] members;
       for (genvar i = 0; i < HALF; i++) begin : g_label
-        assign chosen[i*W+:W] = weights[(i/ONE*2*ONE+v*ONE+i%ONE)*W+:W];
+        localparam integer LABEL = i / ONE * 2 * ONE + v * ONE + i % ONE;
+        assign {members[i], chosen[i*W+:W]} = {present[LABEL], weights[LABEL*W+:W]};
       end
-      ep_log_sum #(W, HALF) u_sum (clk, chosen, {HALF{1'b1}}, sums[(2*b+v)*W+:W]);
+      ep_log_sum #(W, HALF) u_sum (clk, chosen, members, sums[(2*b+v)*W+:W]);
     end
   end
 endmodule

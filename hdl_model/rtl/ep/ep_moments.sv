@@ -1,13 +1,14 @@
 // Each slot's posterior mean and variance. Factors arrive one a clock from T_CELL, and slots leave
-// one a clock from T_MOMENTS.
+// one a clock from T_MOMENTS, with their probabilities from T_PROBABILITY + timing::ROUND.
 module ep_moments (
     input logic clk,
     input logic first,
     input logic valid,
     input logic [ep_sizes::SLOT_W-1:0] slot,
-    input logic set,
+    input logic [ep_sizes::SET_W-1:0] set,
     input logic [ep_sizes::LABELS*ep_sizes::W-1:0] conditionals,
     input logic [ep_sizes::W-1:0] cell_weight,
+    output logic [ep_sizes::POINTS*fx::word(formats::EP_PROBABILITY)-1:0] probabilities,
     output logic [2*fx::word(formats::EP_MEAN)-1:0] mean,
     output logic [fx::word(formats::EP_VARIANCE)-1:0] variance
 );
@@ -32,29 +33,31 @@ module ep_moments (
   end
 
   logic [SLOT_W-1:0] late_slot;
-  logic late_valid, late_set, restart, complete;
+  logic [SET_W-1:0] late_set;
+  logic late_valid, restart, complete;
   logic [SLOTS*POINTS*SW-1:0] sums;
-  delay #(SLOT_W + 2, 1 + timing::TABLE) u_late_step (
+  delay #(SLOT_W + SET_W + 1, 1 + timing::TABLE) u_late_step (
       clk, {slot, set, valid}, {late_slot, late_set, late_valid});
   delay #(1, 2 + timing::TABLE) u_restart (clk, first, restart);
   delay #(1, FACTORS) u_complete (clk, restart, complete);
   for (genvar i = 0; i < SLOTS * SETS; i++) begin : g_set
+    localparam integer FIRST = i / SETS * POINTS + 32'(ep_config::SET_POINTS[i%SETS*8+:8]);
+    localparam integer COUNT = 1 << ep_config::SET_BITS[i%SETS*8+:8];
     logic chosen;
     always_ff @(posedge clk)
-      chosen <= late_valid && late_slot == SLOT_W'(i / SETS) && late_set == 1'(i % SETS);
-    for (genvar label = 0; label < LABELS; label++) begin : g_point
-      localparam integer AT = (i * LABELS + label) * SW;
+      chosen <= late_valid && late_slot == SLOT_W'(i / SETS) && late_set == SET_W'(i % SETS);
+    for (genvar label = 0; label < COUNT; label++) begin : g_point
+      localparam integer AT = (FIRST + label) * SW;
       wire [SW-1:0] share = chosen ? SW'(shares[label*PW+:PW]) : '0;
       always_ff @(posedge clk) sums[AT+:SW] <= restart ? share : sums[AT+:SW] + share;
     end
   end
 
   logic [POINTS*SW-1:0] slot_sums;
-  logic [POINTS*PW-1:0] probabilities;
   logic [2*MW-1:0] early_mean;
   logic [fx::word(ENERGY)-1:0] energy, late_energy;
   logic [fx::word(SQUARE)-1:0] square;
-  ep_serialise #(POINTS * SW, SLOTS) u_slots (clk, complete, sums, slot_sums);
+  serialise #(POINTS * SW, SLOTS) u_slots (clk, complete, sums, slot_sums);
   fx_round #(SUM, EP_PROBABILITY, POINTS) u_probabilities (clk, slot_sums, probabilities);
   fx_dot #(EP_PROBABILITY, EP_POINT, EP_MEAN, POINTS) u_real (
       clk, probabilities, ep_config::REAL, early_mean[0+:MW]);

@@ -1,4 +1,4 @@
-// Takes each label's priors off its log weight, and scales the weights to sum to one.
+// Takes each label's priors off its log weight, and scales those present to sum to one.
 // `total` is their log sum. Both results follow after timing::normalise clocks.
 module ep_normalise #(
     parameter integer W = 1,
@@ -6,6 +6,7 @@ module ep_normalise #(
 ) (
     input logic clk,
     input logic [(W<<BITS)-1:0] likelihoods,
+    input logic [(1<<BITS)-1:0] present,
     input logic [BITS*W-1:0] priors,
     output logic [(W<<BITS)-1:0] weights,
     output logic [W-1:0] total
@@ -29,7 +30,9 @@ module ep_normalise #(
 
   logic [LABELS*W-1:0] late_joint;
   logic [W-1:0] sum;
-  ep_log_sum #(W, LABELS) u_sum (clk, joint[BITS], {LABELS{1'b1}}, sum);
+  logic [LABELS-1:0] late_present;
+  delay #(LABELS, BITS) u_late_present (clk, present, late_present);
+  ep_log_sum #(W, LABELS) u_sum (clk, joint[BITS], late_present, sum);
   delay #(LABELS * W, timing::log_sum(LABELS)) u_late_joint (clk, joint[BITS], late_joint);
   always_ff @(posedge clk) total <= sum;
   for (genvar label = 0; label < LABELS; label++) begin : g_weight

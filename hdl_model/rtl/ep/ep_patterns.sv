@@ -46,8 +46,9 @@ module ep_patterns (
     delay #(PW, T_PATTERN_SUMS - timing::ROUND - T_STEP) u_late_priors (
         clk, all_priors[0+:PW], late_priors);
     fx_round #(EP_PRIOR, LOG, INDEX_BITS) u_priors (clk, late_priors, priors);
-    ep_normalise #(W, INDEX_BITS) u_normalise (clk, sums, priors, normalised, sum_of_all);
-    ep_marginals #(W, INDEX_BITS) u_marginals (clk, normalised, marginals);
+    ep_normalise #(W, INDEX_BITS) u_normalise (
+        clk, sums, {PATTERNS{1'b1}}, priors, normalised, sum_of_all);
+    ep_marginals #(W, INDEX_BITS) u_marginals (clk, normalised, {PATTERNS{1'b1}}, marginals);
     delay #(INDEX_BITS * W, T_MARGINALS + 1 - T_PATTERN_SUMS) u_priors_at_marginals (
         clk, priors, priors_at_marginals);
     ep_extrinsic #(INDEX_BITS) u_extrinsic (clk, marginals, priors_at_marginals, early_llrs);

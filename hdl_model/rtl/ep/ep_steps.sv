@@ -5,7 +5,7 @@ module ep_steps (
     input logic first,
     output logic valid,
     output logic [ep_sizes::SLOT_W-1:0] slot,
-    output logic set,
+    output logic [ep_sizes::SET_W-1:0] set,
     output logic [ep_sizes::GROUP_W-1:0] group,
     output logic [ep_sizes::PATTERNS-1:0] patterns,  // those that contain its cell
     // On a group's last factor: which of the last RUN factors, oldest first, belong to the group.
@@ -15,6 +15,6 @@ module ep_steps (
 
   logic [$clog2(FACTORS+1)-1:0] index;
   block_index #(FACTORS) u_index (clk, first, index);
-  rom #("ep_steps.hex", 2 + SLOT_W + GROUP_W + PATTERNS + RUN, FACTORS + 1) u_rom (
+  rom #("ep_steps.hex", 1 + SET_W + SLOT_W + GROUP_W + PATTERNS + RUN, FACTORS + 1) u_rom (
       clk, index, {run, patterns, group, set, slot, valid});
 endmodule

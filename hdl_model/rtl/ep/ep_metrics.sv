@@ -1,0 +1,54 @@
+// The metrics of one set of points, from a slot's message. The message comes a clock after `set`,
+// and the metrics METRIC_CLOCKS after that.
+module ep_metrics (
+    input logic clk,
+    input logic [ep_sizes::SET_W-1:0] set,
+    input logic [ep_sizes::MESSAGE_W-1:0] message,
+    output logic [ep_sizes::LABELS*fx::word(formats::EP_METRIC)-1:0] metrics
+);
+  import formats::*;
+  import ep_sizes::*;
+  localparam integer MW = fx::word(EP_METRIC);
+  localparam integer XW = fx::word(EP_POINT);
+  localparam integer BW = 2 * fx::word(EP_WEIGHTED_MEAN);
+  localparam integer CORRELATION = fx::total(fx::product(EP_POINT, EP_WEIGHTED_MEAN), 2);
+  localparam integer ENERGY = fx::product(EP_POINT, EP_PRECISION);
+  localparam integer CHOICE_W = GAUSSIAN != 0 ? 3 * XW : MW;
+
+  logic [SET_W-1:0] late_set;
+  always_ff @(posedge clk) late_set <= set;
+  wire unused = ^late_set;
+
+  for (genvar label = 0; label < LABELS; label++) begin : g_label
+    // A label that a set lacks gets some other point's metric, which nothing will use.
+    wire [CHOICE_W-1:0] choice_of[1<<SET_W];
+    for (genvar s = 0; s < 1 << SET_W; s++) begin : g_set
+      localparam integer POINT = (32'(ep_config::SET_POINTS[s%SETS*8+:8]) + label) % POINTS;
+      if (GAUSSIAN != 0) begin : g_point
+        assign choice_of[s] = {
+          ep_config::ENERGIES[POINT*XW+:XW],
+          ep_config::IMAGINARY[POINT*XW+:XW],
+          ep_config::REAL[POINT*XW+:XW]
+        };
+      end else begin : g_metric
+        assign choice_of[s] = message[POINT*MW+:MW];
+      end
+    end
+
+    if (GAUSSIAN != 0) begin : g_gaussian
+      logic [2*XW-1:0] point;
+      logic [XW-1:0] energy;
+      logic [fx::word(CORRELATION)-1:0] correlation;
+      logic [fx::word(ENERGY)-1:0] penalty, late_penalty;
+      always_ff @(posedge clk) {energy, point, late_penalty} <= {choice_of[set], penalty};
+      fx_dot #(EP_POINT, EP_WEIGHTED_MEAN, CORRELATION, 2) u_correlation (
+          clk, point, message[0+:BW], correlation);
+      fx_mul #(EP_POINT, EP_PRECISION, ENERGY) u_penalty (
+          clk, energy, message[MESSAGE_W-1:BW], penalty);
+      fx_add #(fx::scaled(CORRELATION, 1), ENERGY, EP_METRIC, 1, 1) u_metric (
+          clk, correlation, late_penalty, metrics[label*MW+:MW]);
+    end else begin : g_given
+      delay #(MW, METRIC_CLOCKS) u_metric (clk, choice_of[late_set], metrics[label*MW+:MW]);
+    end
+  end
+endmodule

@@ -1,0 +1,55 @@
+// The linearised forms' three statistics, at T_PARTS. The sums arrive one a clock: a slope, an
+// offset and a conjugate slope for each lag, and then the spread.
+module volterra_square (
+    input logic clk,
+    input logic first_sum,
+    input logic [2*volterra_sizes::PW-1:0] sum,
+    output logic [5*volterra_sizes::PW-1:0] statistics
+);
+  import volterra_sizes::*;
+  localparam integer X = formats::VOLTERRA_PRODUCT;
+  localparam integer EXACT = fx::total(X, SUMS);
+  localparam integer W = fx::word(EXACT);
+
+  // Each of these is high when `newest` is that kind of sum. The spread comes in a slope's turn.
+  logic [2*PW-1:0] newest, previous, oldest, left, right, lone;
+  logic [$clog2(SUMS+1)-1:0] index;
+  logic at_slope, at_offset, at_conjugate;
+  block_index #(SUMS) u_index (clk, first_sum, index);
+  wire at_spread = index == $clog2(SUMS + 1)'(SUMS - 1);
+  always_ff @(posedge clk) begin
+    {newest, previous, oldest} <= {sum, newest, previous};
+    {at_slope, at_offset, at_conjugate} <= first_sum ? 3'b100 : {at_conjugate, at_slope, at_offset};
+  end
+
+  // One multiplier makes slope conj(offset), offset conj(conjugate slope), and, in the next
+  // slope's turn, slope conj(conjugate slope).
+  logic [2*PW-1:0] slope, product;
+  logic [PW-1:0] square, spread;
+  always_ff @(posedge clk) begin
+    slope <= oldest;
+    {left, right} <= at_slope ? {slope, previous} : {previous, newest};
+    lone <= newest;
+  end
+  cx_mul #(X, X, X, 1) u_product (clk, left, right, product);
+  cx_norm #(X, X) u_square (clk, lone, square);
+  delay #(PW, timing::MAC) u_spread (clk, lone[0+:PW], spread);
+
+  logic restart, was_slope, was_offset, was_spread;
+  delay #(1, 2 + timing::MAC) u_restart (clk, first_sum, restart);
+  delay #(3, 1 + timing::MAC) u_kind (
+      clk, {at_slope, at_offset, at_spread}, {was_slope, was_offset, was_spread});
+  wire [5*PW-1:0] terms = {
+    was_slope && !restart ? product : (2 * PW)'(0),
+    was_spread ? spread : was_offset ? PW'(0) : square,
+    was_slope ? (2 * PW)'(0) : product
+  };
+
+  logic [5*W-1:0] totals;
+  for (genvar p = 0; p < 5; p++) begin : g_part
+    logic [W-1:0] term;
+    fx_extend #(X, W) u_term (terms[p*PW+:PW], term);
+    always_ff @(posedge clk) totals[p*W+:W] <= restart ? term : totals[p*W+:W] + term;
+  end
+  fx_round #(EXACT, X, 5) u_round (clk, totals, statistics);
+endmodule

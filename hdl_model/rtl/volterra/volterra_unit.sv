@@ -1,0 +1,74 @@
+// Works through one chain a clock, with a multiplier and an operand memory for each factor, and
+// adds up the chains of each sum. While it does the next symbol's, it gives its share of sum i,
+// UNIT_CLOCKS after step i of the program.
+module volterra_unit #(
+    parameter integer FACTORS = 1
+) (
+    input logic clk,
+    input logic [volterra_sizes::STEP_W-1:0] step,
+    input logic [volterra_sizes::CLOCK_W-1:0] clock,
+    input logic [volterra_sizes::PLACE_W-1:0] centre,  // of the symbol that gets the message
+    input logic [volterra_sizes::MEMORY:0] samples,  // by lag, whether it is in the frame
+    input logic [2*volterra_sizes::PW-1:0] weight,
+    input logic [volterra_sizes::CLOCK_W-1:0] weight_clock,
+    input logic weight_write,
+    input logic [2*volterra_sizes::MW-1:0] operand,
+    input logic [volterra_sizes::PLACE_W+volterra_sizes::OPERAND_W-1:0] operand_address,
+    output logic [2*volterra_sizes::SHARE_W-1:0] share
+);
+  import volterra_sizes::*;
+  localparam integer T_VALUE = 3 + timing::MAC * DEPTH;
+
+  logic [DEPTH*FACTOR_W-1:0] factors;
+  logic [LAG_W-1:0] lag;
+  logic [SUM_W-1:0] sum;
+  logic valid, has_share;
+  assign {factors, lag, sum, valid, has_share} = step;
+  wire unused = ^{factors, centre, operand, operand_address};
+
+  logic [2*PW-1:0] stored_weight, first_value;
+  logic in_frame;
+  ram #(2 * PW, CLOCK_W) u_weights (
+      clk, weight_write, weight_clock, weight, 1'b1, clock, stored_weight);
+  delay #(1, 2) u_in_frame (clk, samples[lag], in_frame);
+  always_ff @(posedge clk) first_value <= in_frame ? stored_weight : '0;
+
+  wire [2*PW-1:0] value[FACTORS+1]  /*verilator split_var*/;
+  assign value[0] = first_value;
+  for (genvar f = 0; f < FACTORS; f++) begin : g_factor
+    logic [PLACE_W-1:0] offset;
+    logic [OPERAND_W-1:0] which;
+    logic [PLACE_W+OPERAND_W-1:0] address;
+    logic [2*MW-1:0] factor;
+    logic conjugated, late_conjugated;
+    assign {conjugated, which, offset} = factors[f*FACTOR_W+:FACTOR_W];
+    delay #(PLACE_W + OPERAND_W, 1 + timing::MAC * f) u_address (
+        clk, {centre + offset, which}, address);
+    ram #(2 * MW, PLACE_W + OPERAND_W) u_operands (
+        clk, 1'b1, operand_address, operand, 1'b1, address, factor);
+    delay #(1, 3 + timing::MAC * f) u_conjugated (clk, conjugated, late_conjugated);
+    volterra_multiply u_multiply (clk, value[f], factor, late_conjugated, value[f+1]);
+  end
+
+  // Running totals go to one bank of a memory, while the other is read out.
+  logic [2*PW-1:0] chain;
+  logic [2*SHARE_W-1:0] total, stored_total;
+  logic [SUM_W:0] address, total_address, read_address;
+  logic chain_valid, total_valid, wanted;
+  delay #(2 * PW, timing::MAC * (DEPTH - FACTORS)) u_chain (clk, value[FACTORS], chain);
+  delay #(SUM_W + 2, T_VALUE) u_destination (clk, {centre[0], sum, valid}, {address, chain_valid});
+  always_ff @(posedge clk) {total_address, total_valid} <= {address, chain_valid};
+  wire continues = total_valid && address == total_address;
+  for (genvar p = 0; p < 2; p++) begin : g_part
+    wire [SHARE_W-1:0] term = {{CLOCK_W{chain[p*PW+PW-1]}}, chain[p*PW+:PW]};
+    always_ff @(posedge clk)
+      total[p*SHARE_W+:SHARE_W] <= continues ? total[p*SHARE_W+:SHARE_W] + term : term;
+  end
+
+  delay #(SUM_W + 1, T_VALUE + 1 + INTERVAL) u_read_address (
+      clk, {centre[0], SUM_W'(clock)}, read_address);
+  ram #(2 * SHARE_W, SUM_W + 1) u_totals (
+      clk, total_valid, total_address, total, 1'b1, read_address, stored_total);
+  delay #(1, UNIT_CLOCKS - 1) u_wanted (clk, has_share, wanted);
+  always_ff @(posedge clk) share <= wanted ? stored_total : '0;
+endmodule
