@@ -1,5 +1,6 @@
 """The formats, codes and benches that the hardware tests share."""
 
+import dataclasses
 import shutil
 
 import turborx as trx
@@ -47,12 +48,14 @@ def core_names():
     return [core.name for core in Build().cores()]
 
 
-def bench_of(name, formats="default", decoder=None, changes=None, **link_options):
+def bench_of(name, formats="default", decoder=None, changes=None, symbols=None, **link_options):
     link, settings = trx.OfdmIm(**link_options), DecoderSettings.of(**decoder or {})
-    (core,) = Build(link=link, formats=FORMATS[formats], decoder=settings, **changes or {}).cores(
-        [name]
-    )
-    return bench_for(core, link)
+    formats = FORMATS[formats] if isinstance(formats, str) else formats
+    build = Build(link=link, formats=formats, decoder=settings, **changes or {})
+    (core,) = build.cores([name])
+    if symbols and core.kernel == "volterra":
+        core = dataclasses.replace(core, symbols=symbols)
+    return bench_for(core, build.link_of(core))
 
 
 def assert_passes(bench, folder, **options):

@@ -1,7 +1,10 @@
 import numpy as np
-from scipy import stats
+from scipy import special, stats
 
 import turborx as trx
+from turborx._decoder import DecoderSettings
+from turborx._probing import extrinsic_llr
+from turborx.transfer import Experiment
 
 # Every statistical test is seeded. This is how rarely a right answer would fail one, reseeded.
 FALSE_ALARM = 1e-4
@@ -29,6 +32,10 @@ def short_link(**options):
     return trx.OfdmIm(**{"code": "wifi-1296-1/2"} | options)
 
 
+def short_satellite(**options):
+    return trx.Satellite(**{"code": "wifi-648-1/2"} | options)
+
+
 def alist_text(matrix, padded=True):
     matrix = np.asarray(matrix)
     lines = [matrix.shape[::-1], (matrix.sum(0).max(), matrix.sum(1).max())]
@@ -39,3 +46,59 @@ def alist_text(matrix, padded=True):
             positions = list(np.flatnonzero(row) + 1)
             lines.append(positions + [0] * (width - len(positions)) * padded)
     return "".join(" ".join(map(str, line)) + "\n" for line in lines)
+
+
+def random_kernels(rng, memory, terms):
+    """Of about unit energy, with the longest lag among them."""
+    lags = range(memory + 1)
+    names = [f"h{i}" for i in lags[:-1]]
+    names += [f"h{i}{j}{k}" for i in lags for j in lags[i:] for k in lags]
+    chosen = [f"h{memory}", *rng.permutation(names)[: terms - 1]]
+    return trx.VolterraKernels(
+        dict(zip(chosen, complex_normal(rng, terms) / terms**0.5, strict=True))
+    )
+
+
+def volterra_output(kernels, delayed):
+    """Equation (3.1), where delayed[i] is the symbol i steps back."""
+    total = 0 * delayed[0]
+    for term, h in kernels.items():
+        x = [delayed[int(lag)] for lag in term[1:]]
+        total = total + h * (x[0] if len(x) == 1 else x[0] * x[1] * np.conj(x[2]))
+    return total
+
+
+def through_volterra(kernels, sent):
+    padded = np.pad(sent, [(0, 0), (8, 0)]).astype(complex)
+    return volterra_output(kernels, [np.roll(padded, lag, 1)[:, 8:] for lag in range(9)])
+
+
+def detector_llr(link, seen, prior, receiver, arith="double", passes=1):
+    """The extrinsic LLRs of one frame's code bits."""
+    experiment = Experiment(
+        link=link,
+        receiver=receiver,
+        arith=arith,
+        ebn0_db=0,
+        frames=1,
+        passes=passes,
+        outer=1,
+        seed=0,
+        settings=DecoderSettings.of(),
+        formats=trx.Formats(),
+    )
+    return extrinsic_llr(experiment, seen, prior)
+
+
+def enumerated_llr(words, log_likelihood, prior):
+    weights = log_likelihood - words @ prior
+    zero, one = (
+        special.logsumexp(np.where(words == value, weights[:, None], -np.inf), axis=0)
+        for value in (0, 1)
+    )
+    return zero - one - prior
+
+
+def uncoded(n):
+    """n - 1 free bits and one that is always zero, so that frames take every value of those."""
+    return trx.LdpcCode(np.eye(1, n, n - 1, dtype=int))

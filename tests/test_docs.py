@@ -27,7 +27,7 @@ def test_a_pages_examples_run_and_its_links_lead_somewhere(page, tmp_path, monke
     monkeypatch.chdir(tmp_path)
     text = page.read_text()
     exec("\n".join(re.findall(r"```python\n(.*?)```", text, re.DOTALL)), {})
-    for target in re.findall(r"\[[^]→]*\]\(((?!http)[^)#]+)", text):
+    for target in re.findall(r"(?<!\w)\[[^]→]*\]\(((?!http)[^)#]+)", text):
         assert (page.parent / target).exists(), target
 
 

@@ -1,10 +1,11 @@
+import operator
 from pathlib import Path
 
 import numpy as np
 import pytest
 
 import turborx as trx
-from helpers import send, short_link
+from helpers import send, short_link, short_satellite
 
 SAMPLE = Path(__file__).with_name("data") / "formats-v1.toml"
 
@@ -62,20 +63,19 @@ def test_too_few_whole_bits_saturate_and_are_counted_exactly():
 
 
 def test_every_signal_is_used_by_some_receiver():
-    link = short_link()
-    _, seen = send(link, 24, 4)
+    ofdm, satellite = short_link(), short_satellite()
+    seen = {ofdm: send(ofdm, 24, 4)[1], satellite: send(satellite, 24, 1.5)[1]}
+    receivers = [(ofdm, "ep"), (ofdm, "gamp-wiener"), (ofdm, "gamp-dct"), (satellite, "bpmf")]
 
-    def outcome(formats):
-        outs = [
-            link.receive(seen, receiver, "fixed", formats=formats, outer=3, factor=0.8)
-            for receiver in ("ep", "gamp-wiener", "gamp-dct")
-        ]
-        return [(out.bits.tobytes(), out.phase.tobytes()) for out in outs]
+    def outcomes(formats):
+        for link, receiver in receivers:
+            out = link.receive(seen[link], receiver, "fixed", formats=formats, outer=3, factor=0.8)
+            yield out.bits.tobytes(), out.phase is None or out.phase.tobytes()
 
-    default = outcome(None)
+    default = list(outcomes(None))
     decoder = ["ldpc.input", "ldpc.message", "ldpc.posterior"]
     for name, (word, fraction, _) in trx.Formats().items():
         cut = min(fraction, 2) if fraction < 8 else fraction - 2
         names = decoder if name in decoder else [name]
         coarse = {n: (trx.Formats()[n].word - cut, fraction - cut) for n in names}
-        assert outcome(trx.Formats(coarse)) != default, (name, word)
+        assert any(map(operator.ne, outcomes(trx.Formats(coarse)), default)), (name, word)

@@ -12,6 +12,7 @@ from turborx.hdl_model import synthesis, tools, verification
 from turborx.hdl_model.benches.base import mismatches
 from turborx.hdl_model.cores.base import from_tdata
 from turborx.hdl_model.sources import read_hex
+from turborx.volterra.terms import every_term, name_of
 
 
 @pytest.fixture
@@ -87,6 +88,9 @@ def test_an_export_overwrites_nothing(in_process, tmp_path):
         ("hdl export bpmf --set dct_terms=5", "dct_terms must be between 1 and 4"),
         ("hdl export ep --set order=32", "square QAM"),
         ("hdl export bpmf --set subcarriers=4096", "from 4 to 1024 samples"),
+        ("hdl export ep-likelihood --set scheme=single-mode", "of up to 16 points"),
+        ("hdl export volterra --set volterra_clocks=0", "volterra_clocks must be between"),
+        ("hdl export volterra --set kernels=many.csv", "set volterra_clocks to 49 or more"),
         ("ber awgn --arith rtl --code plain.alist", "needs a quasi-cyclic code"),
         ("ber awgn --arith rtl --rule sum-product", "min-sum rule on the layered schedule"),
         ("ber awgn --arith rtl --iterations 300", "at most 255 iterations"),
@@ -98,6 +102,7 @@ def test_what_the_hardware_cannot_take_is_refused_before_any_build(
 ):
     (tmp_path / "plain.alist").write_text(alist_text([[1, 1, 0], [0, 1, 1]]))
     (tmp_path / "big.qc").write_text("2 1 600\n0 0\n")
+    trx.VolterraKernels({name_of(lags): 0.1 for lags in every_term(3)}).save(tmp_path / "many.csv")
     (tmp_path / "long.toml").write_text("version = 1\nlink.variance = { word = 18 }")
     monkeypatch.setattr(tools, "run", lambda *_: pytest.fail("a tool ran"))
     status, text = in_process(arguments)

@@ -7,13 +7,19 @@ import numpy as np
 import pytest
 
 import turborx as trx
-from helpers import random_bits, send, short_link
+from helpers import random_bits, send, short_link, short_satellite
 from turborx.links import LINKS
 
-SHORT = [trx.Awgn(code="wifi-648-1/2", modulation="32qam"), short_link()]
+SHORT = [trx.Awgn(code="wifi-648-1/2", modulation="32qam"), short_link(), short_satellite()]
 RECEIVERS = [pytest.param(link, r, id=f"{link.name}-{r}") for link in SHORT for r in link.receivers]
 ARITHS = ["float", "double", "fixed"]
-WATERFALL_DB = 5.5
+
+
+def waterfall_db(link, receiver):
+    """Where some frames decode and some do not."""
+    return {"satellite": {"genie": 2, "fb": 2.2, "lmmse": 3.5}.get(receiver, 2.7)}.get(
+        link.name, 5.5
+    )
 
 
 def test_every_link_is_under_the_contract():
@@ -49,7 +55,7 @@ def test_every_instruction_set_gives_the_same_frames_and_fixed_point_bits(
     outcomes = set()
     for isa in trx._core.supported_isas():
         monkeypatch.setenv("TURBORX_ISA", isa)
-        _, seen = send(link, 45, WATERFALL_DB)
+        _, seen = send(link, 45, waterfall_db(link, receiver))
         out = link.receive(seen, receiver, "fixed", outer=4)
         assert 0 < out.ok.sum() < 45
         arrays = (seen.samples, out.bits, out.iterations, out.phase)
@@ -59,7 +65,7 @@ def test_every_instruction_set_gives_the_same_frames_and_fixed_point_bits(
 
 @pytest.mark.parametrize(("link", "receiver"), RECEIVERS)
 def test_a_frame_is_not_affected_by_those_before_it(link, receiver):
-    _, seen = send(link, 70, WATERFALL_DB)
+    _, seen = send(link, 70, waterfall_db(link, receiver))
     arrays = {key: value for key, value in vars(seen).items() if isinstance(value, np.ndarray)}
     backwards = dataclasses.replace(seen, **{key: value[::-1] for key, value in arrays.items()})
     for arith in ("float", "fixed"):
@@ -85,6 +91,9 @@ def test_a_run_continues_from_any_frame(link, rng):
         short_link(active=1),
         short_link(order=16, group=6, active=2, subcarriers=16, prefix=4, taps=3),
         short_link(active=4),
+        short_satellite(scheme="single-mode"),
+        short_satellite(scheme="1+7apsk"),
+        short_satellite(slots=5, slots_a=3, mode_b="16qam", ring_ratio=3),
     ],
     ids=str,
 )
@@ -99,7 +108,11 @@ def test_eb_over_n0_is_measured_energy_over_measured_noise(link, rng):
 @pytest.mark.parametrize("modulation", ["bpsk", "qpsk", "8psk", "16qam", "64qam", "128qam"])
 def test_any_code_fits_any_frame(modulation):
     hamming = trx.LdpcCode([[1, 1, 1, 0, 1, 0, 0], [1, 1, 0, 1, 0, 1, 0], [1, 0, 1, 1, 0, 0, 1]])
-    for link in (trx.Awgn(code=hamming, modulation=modulation), short_link(code=hamming)):
+    for link in (
+        trx.Awgn(code=hamming, modulation=modulation),
+        short_link(code=hamming),
+        trx.Satellite(code=hamming, slots=3),
+    ):
         bits, seen = send(link, 50, 35)
         assert (link.receive(seen, list(link.receivers)[-1], "fixed").bits == bits).all()
 

@@ -9,14 +9,13 @@ from fxpmath import Fxp
 
 import turborx as trx
 from hardware import CODES, FORMATS, bench_of, core_names
+from helpers import random_kernels
 from turborx.hdl_model import reference
 from turborx.hdl_model.benches.base import mismatches
-from turborx.hdl_model.cores import Build
 from turborx.hdl_model.reference import Fixed, Signal, Signals
 from turborx.hdl_model.reference import ep as ep_reference
 from turborx.hdl_model.reference import ldpc as ldpc_reference
 from turborx.hdl_model.reference.arithmetic import Table, reciprocal
-from turborx.hdl_model.verification import bench_for
 
 SMALL = [
     (word, fraction, signed)
@@ -127,8 +126,17 @@ def test_kernels_equal_the_reference_with_the_most_whole_bits(name):
     formats = trx.Formats(
         {n: (17 + f.signed, 4) for n, f in trx.Formats().items() if not n.startswith(held)}
     )
-    (core,) = Build(formats=formats).cores([name])
-    assert_kernel_equals_reference(bench_for(core, trx.OfdmIm()), 30_000)
+    assert_kernel_equals_reference(bench_of(name, formats), 30_000)
+
+
+@pytest.mark.parametrize("form", ["full", "linearised", "simplified"])
+@pytest.mark.parametrize(("memory", "terms", "symbols"), [(0, 2, 5), (3, 44, 21), (8, 24, 6)])
+def test_any_volterra_terms_equal_the_reference(memory, terms, symbols, form, isa, rng):
+    link = trx.Satellite(kernels=random_kernels(rng, memory, terms), scheme="1+7apsk")
+    changes = {"satellite": link, "volterra_clocks": 200}
+    assert_kernel_equals_reference(
+        bench_of(f"volterra-{form}", changes=changes, symbols=symbols), 500
+    )
 
 
 @pytest.mark.parametrize("flooding", [False, True])

@@ -10,13 +10,20 @@ from fxpmath import Fxp
 
 import turborx as trx
 from hardware import CODES, QUICK_SIMULATOR, assert_passes, bench_of, core_names
+from helpers import random_kernels
 from turborx.codes import BaseMatrix
 from turborx.hdl_model import synthesis, tools
 from turborx.hdl_model.sources import write_sources
 from turborx.hdl_model.verification import verify
 
 slow = pytest.mark.slow
-SMALL = {"subcarriers": 8, "prefix": 2, "taps": 2, "code": trx.LdpcCode.construct(96, 48, z=12)}
+SMALL = {
+    "symbols": 6,
+    "subcarriers": 8,
+    "prefix": 2,
+    "taps": 2,
+    "code": trx.LdpcCode.construct(96, 48, z=12),
+}
 # Rows of weight one and zero, a column with no checks, and a lone heavy row.
 ODD_CODE = trx.LdpcCode(
     BaseMatrix(
@@ -31,17 +38,24 @@ ODD_CODE = trx.LdpcCode(
 )
 
 
+def satellite(memory=None, terms=None, clocks=15, **options):
+    if terms:
+        options["kernels"] = random_kernels(np.random.default_rng(terms), memory, terms)
+    return {"changes": {"satellite": trx.Satellite(**options), "volterra_clocks": clocks}}
+
+
 def test_every_core_passes_at_the_default_formats(cli):
     run = cli("hdl", "test", "--json")
     cores = {core["name"]: core for core in json.loads(run.stdout)["cores"]}
     assert run.returncode == 0, run.stdout
-    assert cores.keys() == {"ldpc", "ep", "gamp", "bpmf"}
+    assert cores.keys() == {"ldpc", "ep", "gamp", "bpmf", "volterra"}
     forms = [form for core in cores.values() for form in core["forms"]]
-    assert len(forms) == 6
+    assert len(forms) == 9
     for form in forms:
         assert (form["passed"], form["mismatches"]) == (True, 0)
         assert form["words_compared"] >= 100_000
-        assert form["name"] == "ldpc" or form["clocks_per_block"] <= 4 * form["beats"]
+        clocks = 16 if form["name"].startswith("volterra") else 4
+        assert form["name"] == "ldpc" or form["clocks_per_block"] <= clocks * form["beats"]
 
 
 @pytest.mark.parametrize(
@@ -113,8 +127,17 @@ def test_other_codes(code, formats, tmp_path):
         ("bpmf-tikhonov", {"phase_noise_deg": 0}),
         ("bpmf-dct", {"changes": {"dct_terms": 3}}),
         ("bpmf-dct", {"changes": {"dct_exact": False}}),
+        ("ep-likelihood", satellite(scheme="1+7apsk")),
+        ("ep-likelihood", satellite(mode_a="16qam", mode_b="bpsk", slots=3, slots_a=1)),
+        ("ep-likelihood", satellite(scheme="single-mode", modulation="qpsk", slots=4, slots_a=3)),
+        ("volterra-simplified", {}),
+        ("volterra-full", {"symbols": 1}),
+        ("volterra-full", satellite(0, 1, clocks=1, scheme="8psk")),
+        ("volterra-full", satellite(8, 12, clocks=70)),
+        ("volterra-full", satellite(1, 8, clocks=1, mode_a="bpsk", mode_b="bpsk")),
+        ("volterra-linearised", satellite(0, 2, clocks=1, mode_a="bpsk", mode_b="bpsk")),
+        ("volterra-linearised", satellite(8, 64, clocks=128, scheme="8psk")),
     ],
-    ids=str,
 )
 def test_other_sizes(name, options, tmp_path):
     assert_passes(
@@ -141,6 +164,8 @@ FAULTS = [
         "gamp",
         ("block_gate.sv", "advance = !m_axis_tvalid || m_axis_tready", "advance = m_axis_tready"),
     ),
+    ("volterra-full", ("volterra_unit.sv", "in_frame ? stored_weight : '0", "stored_weight")),
+    ("volterra-full", ("volterra_control.sv", " && in_flight == 0", "")),
     ("gamp", ("block_gate.sv", "if (flushed && arrived)", "if (arrived)")),
 ]
 
@@ -211,7 +236,13 @@ def test_rounding_equals_fxpmath_for_every_word(tmp_path):
 
 @pytest.mark.parametrize(
     ("name", "parameter"),
-    [("ldpc", "ROUND_TRIP=5"), ("ep", "DAMPING=-1"), ("gamp", "SIZE=48"), ("bpmf-dct", "MODEL=3")],
+    [
+        ("ldpc", "ROUND_TRIP=5"),
+        ("ep", "DAMPING=-1"),
+        ("gamp", "SIZE=48"),
+        ("bpmf-dct", "MODEL=3"),
+        ("volterra-full", "STEP_CLOCKS=4"),
+    ],
 )
 def test_a_bad_parameter_stops_elaboration(name, parameter, tmp_path):
     core = bench_of(name, **SMALL).core
@@ -239,6 +270,13 @@ def test_the_decoder_is_fast_for_its_size(tmp_path):
     )
     assert bits_per_clock >= 1
     assert 1000 * bits_per_clock / luts >= 0.1
+
+
+@slow
+def test_the_volterra_core_takes_a_whole_frame_at_16_clocks_a_symbol(tmp_path):
+    verdict = assert_passes(bench_of("volterra-full", symbols=2016), tmp_path, words=1)
+    print(verdict.clocks_per_block, verdict.latency_clocks)
+    assert verdict.clocks_per_block <= 16 * 2016
 
 
 @slow
