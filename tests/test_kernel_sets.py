@@ -7,7 +7,7 @@ import pytest
 
 import turborx as trx
 from helpers import complex_normal, random_bits, random_kernels, through_volterra
-from turborx.volterra.files import read_recording
+from turborx.volterra.recordings import read_recording
 
 BUILT_IN = trx.VolterraKernels.load()
 CLEAN = "term,real,imag\nh0,0.85,0.45\nh102,-0.1,2.5e-2\n"
@@ -43,6 +43,8 @@ def test_a_saved_set_loads_exactly(rng, tmp_path):
         "h_0   0.85  0.45  # main tap\nh012 \N{MINUS SIGN}0.1 .025",
         "h0 0,85 0,45\nh012 -0,1 0,025",
         "h0, 0.85+0.45j\nh012, -0.1 + 0.025i",
+        "Amplifier IMD fit\nMeasured at Bell Labs\n" + CLEAN,
+        ",Im,Re\nname,V,V\nh0,0.45,0.85\nh012,0.025,-0.1",
         "term,imag,real\nh0,0.45,0.85\nh012,0.025,-0.1",
     ],
 )
@@ -57,7 +59,10 @@ def test_a_kernel_file_as_people_save_it(text, encoding, tmp_path):
         (CLEAN + "h01,1,0", "line 4: a term is named by one lag or three"),
         (CLEAN + "h009,1,0", "line 4: h009 has a lag of 9, and the limit is 8"),
         (CLEAN + "\nh012,1,0", "line 5: h012 was already given on line 3"),
-        (CLEAN + "h1,1", "line 4: expected a term, its real part and its imaginary part"),
+        (CLEAN + "h1", "line 4: expected a term, its real part and its imaginary part"),
+        ("hO,0.85,0.45,main\nh1,1,0", "line 1: a term is named"),
+        ("h(0),1\nh1,1,0", "line 1: a term is named"),
+        ("# term, gain_dB, deg\nh0,1,30", "line 1: give real and imaginary parts"),
         (CLEAN + "h1,0,5,0,25", "line 4: .* not 5 values"),
         (CLEAN + "h1,1,nan", "line 4: expected a number, not 'nan'"),
         (CLEAN + "h1,,1", "line 4: expected a number, not ''"),
@@ -83,6 +88,9 @@ def test_a_malformed_kernel_file_names_the_line(text, message, tmp_path):
         "Capture 12\nRate,983.04\n\nI in;Q in;I out;Q out\n1,5;2;3;-4\n5;6;7;8\n;;;\n",
         "time,out_re,out_im,in_re,in_im\n0,3,-4,1.5,2\n1e-9,7,8,5,6",
         ",i_in,q_in,i_out,q_out\n0,1.5,2,3,-4\n1,5,6,7,8",
+        "Iin,Iout,Qin,Qout\nV,V,V,V\n1.5,3,2,-4\n5,7,6,8",
+        "# rx_i,rx_q,tx_i,tx_q\n3,-4,1.5,2\n7,8,5,6",
+        "note\toutI\toutQ\tinI\tinQ\nwarm\t3\t-4\t1.5\t2\n\t7\t8\t5\t6",
         "  1.5e+00   2   3  -4\n  5   6   7   8\n",
     ],
 )
@@ -94,7 +102,12 @@ def test_a_recording_as_people_save_it(text, tmp_path):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("1,2,3,4\n1,2,3\n", "line 2: expected 4 values"),
+        ("1,2,3,4\n1,2,3\n", "line 2: expected a number, not ''"),
+        ("1,2,3,4\n,2,3,4,5\n", "line 2: expected 4 values"),
+        ("i_in,q_in,i_out,q_out\n1,2,3,4,25\n", "line 2: expected 4 values"),
+        ("nan,nan,1,1\n1,2,3,4\n", "line 1: expected a number, not 'nan'"),
+        ("mag_in,phase_in,mag_out,phase_out\n1,2,3,4\n", "line 1: give real and imaginary"),
+        ("time,i,q,power\n1,2,3,4\n", "line 1: the columns must be"),
         ("1,2,3,4\n1,2,x,4\n", "line 2: expected a number, not 'x'"),
         ("1,2,3,4,5\n", "line 1: found 5 values"),
         ("i_in,q_in,i_out,q_out\n", "has no rows of 4 numbers"),
@@ -148,6 +161,12 @@ def test_the_command_writes_a_file_that_the_link_reads(cli, rng, tmp_path):
     run = cli("ber", "satellite", "--set", "kernels=k.csv", "--ebn0", 5, "--frames", 4, "--json")
     report = json.loads(run.stdout)
     assert (report["options"]["kernels"], report["points"][0]["frame_errors"]) == ("k.csv", 0)
+
+
+def test_a_useless_fit_suggests_the_delay(cli, rng, tmp_path):
+    sent, received = recording(rng)
+    write_table(tmp_path / "late.csv", sent, np.roll(received, 20))
+    assert "correlate best at --delay 20." in cli("fit", "late.csv").stdout
 
 
 def test_the_command_keeps_the_recording(cli, rng, tmp_path):

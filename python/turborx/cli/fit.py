@@ -1,6 +1,7 @@
 """`turborx fit`"""
 
 import json
+from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -10,12 +11,13 @@ import typer
 from turborx import _checks
 from turborx.cli.flags import Json, option
 from turborx.cli.report import say, table
-from turborx.volterra.files import read_recording
 from turborx.volterra.kernel_set import DEFAULT_RIDGE, VolterraKernels
+from turborx.volterra.recordings import read_recording
 from turborx.volterra.terms import Complexes
 
 # Within this of unit power, a kernel set means what the link takes it to mean.
 _POWER_TOLERANCE = 0.1
+_POOR_FIT_DB = -3.0
 
 
 def fit(
@@ -55,7 +57,7 @@ def fit(
         terms = {term: [h.real, h.imag] for term, h in kernels.items()}
         print(json.dumps(figures | {"kernels": terms}, indent=2))
     else:
-        _show(kernels, figures)
+        _show(kernels, figures, lambda: delay + _best_delay(sent, received))
 
 
 def _read(files: list[Path], out: Path | None) -> list[Complexes]:
@@ -78,6 +80,13 @@ def _aligned(signals: list[Complexes], delay: int) -> tuple[Complexes, Complexes
     return sent[max(-delay, 0) :][:count], received[max(delay, 0) :][:count]
 
 
+def _best_delay(sent: Complexes, received: Complexes) -> int:
+    from scipy import signal  # It is slow to import.
+
+    lags = signal.correlation_lags(len(received), len(sent))
+    return int(lags[abs(signal.correlate(received, sent)).argmax()])
+
+
 def _power(signal: Complexes) -> float:
     with np.errstate(over="ignore"):
         return float(np.mean(abs(signal) ** 2))
@@ -92,7 +101,9 @@ def _held_out_nmse_db(sent: Complexes, received: Complexes, settings: Any) -> fl
         return None
 
 
-def _show(kernels: VolterraKernels, figures: dict[str, Any]) -> None:
+def _show(
+    kernels: VolterraKernels, figures: dict[str, Any], likely_delay: Callable[[], int]
+) -> None:
     rows = (
         [term, f"{h.real:.5g}", f"{h.imag:.5g}", f"{abs(h):.5g}"] for term, h in kernels.items()
     )
@@ -100,6 +111,8 @@ def _show(kernels: VolterraKernels, figures: dict[str, Any]) -> None:
     say(f"\nNMSE {figures['nmse_db']:.2f} dB on all {figures['samples']} samples.")
     if (held_out := figures["held_out_nmse_db"]) is not None:
         say(f"A fit to the first half alone scores {held_out:.2f} dB on the second.")
+    if figures["nmse_db"] > _POOR_FIT_DB:
+        say(f"That explains little. The signals correlate best at --delay {likely_delay()}.")
     powers = figures["input_power"], figures["output_power"]
     if any(abs(power - 1) > _POWER_TOLERANCE for power in powers):
         say(

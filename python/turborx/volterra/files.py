@@ -1,35 +1,32 @@
-"""Kernel files, and recordings of an amplifier. docs/kernel-sets.md describes both."""
+"""Kernel files. docs/kernel-sets.md describes them."""
 
+import dataclasses
 import os
 import re
 import secrets
-from array import array
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from pathlib import Path
 
 import numpy as np
 
-from turborx._table import Row, is_number, read_rows
+from turborx._table import Row, read_rows
 from turborx._text import PathLike
-from turborx.volterra import terms
-from turborx.volterra.terms import Complexes, Lags
+from turborx.volterra import headings, terms
+from turborx.volterra.terms import Lags
 
-_MAX_KERNEL_BYTES = 1 << 20
-_MAX_RECORDING_BYTES = 256 << 20
-_COLUMN_ORDER = "the columns must be the input's I and Q, then the output's"
+_MAX_BYTES = 1 << 20
 
 
 def read_kernels(path: PathLike) -> dict[Lags, complex]:
     kernels: dict[Lags, complex] = {}
     lines: dict[Lags, int] = {}
     imaginary_first = False
-    for row in read_rows(path, _MAX_KERNEL_BYTES):
-        if not kernels and _is_heading(row):
-            imaginary_first = len(row.cells) == 3 and row.cells[1].lower().startswith(("im", "q"))
-            if re.search(
-                "mag|phase|angle|abs", " ".join(row.cells[1:]).lower().replace("imag", "")
-            ):
-                raise row.error("give real and imaginary parts, not magnitude and phase")
+    for padded in read_rows(path, _MAX_BYTES):
+        row = dataclasses.replace(padded, cells=_without_padding(padded.cells))
+        if row.commented or (not kernels and _is_heading(row)):
+            if not kernels and len(row.cells) == 3:
+                headings.refuse_polar(row)
+                imaginary_first |= [*map(headings.part_of, row.cells[1:])] == ["q", "i"]
             continue
         try:
             lags = terms.lags_of(row.cells[0])
@@ -45,13 +42,20 @@ def read_kernels(path: PathLike) -> dict[Lags, complex]:
     return kernels
 
 
+def _without_padding(cells: list[str]) -> list[str]:
+    """The term's name shows where a row starts. A heading may leave the terms' column unnamed."""
+    first = next(i for i, cell in enumerate(cells) if cell)
+    unnamed_terms = first > 0 and len(cells) - first == 2 and headings.part_of(cells[first])
+    return cells[first - 1 if unnamed_terms else first :]
+
+
 def _is_heading(row: Row) -> bool:
     """Anything that could be a damaged term is not."""
-    words = re.split(r"[\s=:]+", " ".join(row.cells))
-    if terms.is_name(words[0]) or is_number(words[0]):
+    name, *values = re.split(r"[\s=:]+", " ".join(row.cells))
+    numeric = [re.fullmatch(r"[-+(]*[.,]?\d[-+.,\deij)]*", value) for value in values]
+    if re.fullmatch(r"[hH][\W_]*(\d\w{0,3}|[oOlI]{1,3})\W*|[-+]?[\d.,]+", name):
         return False
-    has_two_parts = len(words) == 3 and is_number(words[1]) and is_number(words[2])
-    return not has_two_parts and not re.search(r"\d[ij]\)?$", words[-1])
+    return not (len(numeric) in (2, 3) and numeric[0] and numeric[1])
 
 
 def _coefficient(row: Row, imaginary_first: bool) -> complex:
@@ -63,10 +67,12 @@ def _coefficient(row: Row, imaginary_first: bool) -> complex:
         if not np.isfinite(value):
             raise row.error("the coefficient must be finite")
         return value
-    if len(row.cells) != 3:
+    if len(row.cells) not in (2, 3):
         raise row.error(
             f"expected a term, its real part and its imaginary part, not {len(row.cells)} values"
         )
+    if len(row.cells) == 2 and not imaginary_first:
+        return row.number(1)
     first, second = row.number(1), row.number(2)
     return complex(second, first) if imaginary_first else complex(first, second)
 
@@ -89,57 +95,3 @@ def write_kernels(path: PathLike, kernels: Mapping[str, complex]) -> None:
     finally:
         if partial.exists():
             partial.unlink()
-
-
-def read_recording(path: PathLike, signals: int) -> list[Complexes]:
-    """Each signal is a column of I and a column of Q."""
-    values = array("d")
-    for row, columns in _sample_rows(path, signals):
-        values.extend(row.number(column) for column in columns)
-    if not values:
-        raise ValueError(f"{path} has no rows of {2 * signals} numbers")
-    return list(np.frombuffer(values, np.complex128).reshape(-1, signals).T)
-
-
-def _sample_rows(path: PathLike, signals: int) -> Iterator[tuple[Row, list[int]]]:
-    heading, columns, width = None, None, 0
-    for row in read_rows(path, _MAX_RECORDING_BYTES):
-        if columns is None:
-            if 2 * sum(map(is_number, row.cells)) <= len(row.cells):
-                heading = row
-                continue
-            columns, width = _columns(heading, row, signals), len(row.cells)
-        if len(row.cells) != width:
-            raise row.error(f"expected {width} values like the rows above, not {len(row.cells)}")
-        yield row, columns
-
-
-def _columns(heading: Row | None, first: Row, signals: int) -> list[int]:
-    """By name if the heading has them all, and otherwise in order."""
-    wanted = ["i", "q"] if signals == 1 else ["i in", "q in", "i out", "q out"]
-    roles = [_role(cell, signals) for cell in heading.cells] if heading else []
-    # A table saved with its row numbers has no name over them.
-    unnamed = len(first.cells) - len(roles)
-    if unnamed in (0, 1) and all(roles.count(role) == 1 for role in wanted):
-        return [unnamed + roles.index(role) for role in wanted]
-    if len(first.cells) != len(wanted):
-        meaning = _COLUMN_ORDER if signals == 2 else "the columns must be I and Q"
-        raise first.error(f"found {len(first.cells)} values, and {meaning}")
-    if (
-        heading
-        and unnamed == 0
-        and any(r in wanted and r != w for r, w in zip(roles, wanted, strict=True))
-    ):
-        raise heading.error(_COLUMN_ORDER)
-    return list(range(len(wanted)))
-
-
-def _role(title: str, signals: int) -> str:
-    words = set(re.findall("[a-z]+", title.lower()))
-
-    def which(**meanings: set[str]) -> str:
-        return "".join(key.rstrip("_") for key, names in meanings.items() if words & names)
-
-    part = which(i={"i", "re", "real"}, q={"q", "im", "imag", "imaginary"})
-    side = which(in_={"in", "input", "x"}, out={"out", "output", "y"})
-    return part if signals == 1 else f"{part} {side}"

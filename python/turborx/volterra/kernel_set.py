@@ -58,6 +58,8 @@ class VolterraKernels(Mapping[str, complex]):
             raise ValueError(f"kernels must be a path or VolterraKernels, not {type(source)}")
         if isinstance(source, str) and source.strip().lower() in (BUILT_IN, "builtin", "built in"):
             return cls(_BUILT_IN_KERNELS, name=BUILT_IN)
+        if not str(source).strip():
+            raise ValueError(f"kernels must be {BUILT_IN} or a file, and is empty")
         return cls._of(files.read_kernels(source), Path(source).name)
 
     @classmethod
