@@ -25,5 +25,7 @@ def export(bench: Bench[Any, Any], folder: Path) -> None:
         "each result. A field's first word is in its lowest bits, and a complex value is its real "
         "part and then its imaginary part. `s7.2` is a signed 7-bit word with 2 fraction bits.\n\n"
         f"`inputs.hex` holds {BLOCKS} blocks of `s_axis_tdata`, a beat to a line, and "
-        f"`expected.hex` the `m_axis_tdata` that they must give.\n\n" + describe_ports(core)
+        f"`expected.hex` the `m_axis_tdata` that they must give.\n\n"
+        + describe_ports(core)
+        + core.notes
     )

@@ -31,6 +31,9 @@ class VolterraBench(Bench[VolterraCore, Satellite]):
     def stimulus(self, blocks: int, seed: int) -> Beats:
         stimulus = super().stimulus(blocks, seed)
         stimulus["last"][:] = (np.arange(self.core.beats) == self.core.beats - 1)[:, None]
+        # The core must read these with a frame's first beat only.
+        for name in ("precision", "coefficients"):
+            stimulus[name][:, 1:] = np.roll(stimulus[name][:, 1:], 1, axis=0)
         return stimulus
 
     def run_reference(self, inputs: Mapping[str, Any]) -> dict[str, Fixed | Complex]:

@@ -93,6 +93,11 @@ class Core(ABC):
         """How it knows where a block ends."""
         return f"A block is {self.beats} beats, counted from reset"
 
+    @property
+    def notes(self) -> str:
+        """What else its user must know, as Markdown."""
+        return ""
+
     @abstractmethod
     def parameters(self) -> Mapping[str, int | Vector]: ...
 

@@ -16,6 +16,8 @@ MAX_CLOCKS = 1024
 MAX_UNITS = 64
 MAX_POINTS = 64
 DEFAULT_CLOCKS = 15
+# From writing a symbol's operands until its longest chain ends, at the shortest interval.
+_SYMBOLS_IN_FLIGHT = 8
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -93,12 +95,22 @@ class VolterraCore(Core):
     def framing(self) -> str:
         return f"A block is a frame of any length, ended by `last`; here it is {self.beats} beats"
 
+    @property
+    def notes(self) -> str:
+        return (
+            f"\n`coefficients` holds these terms, from its lowest bits: {', '.join(self.kernels)}. "
+            "It and `precision` are read only while a frame's first beat waits. To match a "
+            "simulation, scale the samples, the coefficients and the noise by the power of two "
+            "that brings the coefficients' squared magnitudes to a sum between 1/2 and 2.\n"
+        )
+
     def parameters(self) -> dict[str, int | Vector]:
         plan, units = self._plan, self._units
         return {
             "LINEARISED": int(self.form != "full"),
             "TERMS": len(self.kernels),
             "MEMORY": self._memory,
+            "PLACE_W": self._place_bits,
             "POINTS": self.points.size,
             "INTERVAL": self.interval,
             "MOMENTS": len(plan.moments),
@@ -132,8 +144,9 @@ class VolterraCore(Core):
             yield index, bits_for(len(self._plan.sums) + 1)
             yield chain.lag if chain else 0, bits_for(self._memory + 1)
             factors = [(f.offset, f.operand, f.conjugated) for f in chain.factors] if chain else []
-            for offset, operand, conjugated in (factors + [(0, one, False)] * 9)[: self._depth]:
-                yield offset, bits_for(2 * self._memory + 9)
+            padding = [(0, one, False)] * (self._depth - len(factors))
+            for offset, operand, conjugated in factors + padding:
+                yield offset, self._place_bits
                 yield sample if operand < 0 else operand, bits_for(self._operands + 1)
                 yield conjugated, 1
 
@@ -167,6 +180,11 @@ class VolterraCore(Core):
     def _memory(self) -> int:
         """The core finds a frame's end by looking one symbol ahead."""
         return max(self.kernels.memory, 1)
+
+    @property
+    def _place_bits(self) -> int:
+        """The operand memories hold the symbols on both sides, and any that arrive meanwhile."""
+        return bits_for(2 * self._memory + 1 + _SYMBOLS_IN_FLIGHT)
 
     @property
     def _operands(self) -> int:

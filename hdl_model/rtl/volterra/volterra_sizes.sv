@@ -20,7 +20,7 @@ package volterra_sizes;
   localparam integer MW = fx::word(formats::VOLTERRA_MOMENT);
   localparam integer PW = fx::word(formats::VOLTERRA_PRODUCT);
   // A symbol's place in the operand memories, which keep it until the last chain has read it.
-  localparam integer PLACE_W = $clog2(2 * MEMORY + 9);
+  localparam integer PLACE_W = volterra_config::PLACE_W;
   localparam integer OPERAND_W = $clog2(OPERANDS + 1);
   localparam integer CLOCK_W = $clog2(INTERVAL + 1);
   localparam integer SUM_W = $clog2(SUMS + 1);
@@ -38,12 +38,14 @@ package volterra_sizes;
   localparam integer PARTS = parts(STATISTICS, volterra_config::REAL_STATISTICS);
 
   localparam integer UNIT_CLOCKS = 4 + timing::MAC * DEPTH + INTERVAL + 3;
+  // Counter, ROM (2), product, rounding and serialiser, around one clock for each point.
   localparam integer T_OPERANDS = POINTS + 6;
   localparam integer T_PROGRAM = T_OPERANDS + OPERANDS;
   localparam integer T_SUMS = T_PROGRAM + 3 + UNIT_CLOCKS + $clog2(UNITS) + timing::ROUND;
   localparam integer T_PARTS = T_SUMS + SUMS + (volterra_config::LINEARISED != 0 ? 6 : 0);
   localparam integer T_METRICS = T_PARTS + 2 + timing::dot(PARTS) + timing::MUL;
   localparam integer T_OUT = T_METRICS + POINTS;
+  // A clock for each chain, and the latency of volterra_weights.
   localparam integer LOAD_CLOCKS = CHAINS + 10;
 
 endpackage
