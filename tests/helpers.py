@@ -36,6 +36,12 @@ def short_satellite(**options):
     return trx.Satellite(**{"code": "wifi-648-1/2"} | options)
 
 
+def short_ftn(**options):
+    return trx.Ftn(
+        **{"code": "wifi-1296-1/2", "taps": 12, "subblock": 90, "pilot_power": 0.25} | options
+    )
+
+
 def alist_text(matrix, padded=True):
     matrix = np.asarray(matrix)
     lines = [matrix.shape[::-1], (matrix.sum(0).max(), matrix.sum(1).max())]

@@ -133,6 +133,14 @@ def test_a_users_own_channel_at_any_gain(gain, rng):
         assert (link.receive(seen, receiver, "fixed").bits == bits).all()
 
 
+def test_strong_linear_interference_is_for_lmmse_and_fb():
+    kernels = trx.VolterraKernels({"h0": 0.7, "h1": 0.6, "h2": 0.3})
+    link = trx.Satellite(kernels=kernels, mode_a="16qam", mode_b="16qam", code="wifi-1944-5/6")
+    bits, seen = send(link, 2, 40)
+    for receiver in ("lmmse", "fb"):
+        assert (link.receive(seen, receiver).bits == bits).all()
+
+
 def test_the_switch_changes_pl_bpmf_alone(rng):
     plain, simplified = short_satellite(), short_satellite(simplified=True)
     _, seen = send(plain, 1, 3)

@@ -72,7 +72,7 @@ py::dict receive(const Link& link, const py::dict& inputs, ReceiverOptions optio
   Observation seen;
   in.get("samples", seen.samples, frames * shape.samples);
   in.get("noise_var", seen.noise_var, frames);
-  if (shape.csi > 0) in.get("csi", seen.csi, frames * shape.csi);
+  if (inputs.contains("csi")) in.get("csi", seen.csi, frames * shape.csi);
   if (inputs.contains("phase")) in.get("phase", seen.phase, frames * shape.phases);
   if (inputs.contains("sent")) in.get("sent", seen.sent, frames * shape.samples);
   Reception to;
@@ -82,6 +82,7 @@ py::dict receive(const Link& link, const py::dict& inputs, ReceiverOptions optio
   out.add("iterations", to.iterations, {frames});
   out.add("rounds", to.rounds, {frames});
   out.add("phasors", to.phasors, {frames, shape.phases});
+  if (seen.csi == nullptr) out.add("csi", to.csi, {frames, shape.csi});
   return out.fill([&] { return link.receive(seen, frames, options, to); });
 }
 
@@ -93,6 +94,8 @@ void bind_tally(py::module_& module) {
       .def_readonly("bit_errors", &Counts::bit_errors)
       .def_readonly("iterations", &Counts::iterations)
       .def_readonly("rounds", &Counts::rounds)
+      .def_readonly("channel_error", &Counts::channel_error)
+      .def_readonly("channel_energy", &Counts::channel_energy)
       .def_readonly("group_frames", &Counts::group_frames)
       .def_readonly("group_errors", &Counts::group_errors)
       .def_readonly("saturations", &Counts::saturations);
@@ -114,6 +117,7 @@ void bind_link(py::module_& module) {
   py::class_<FrameShape>(module, "FrameShape")
       .def_readonly("symbols", &FrameShape::symbols)
       .def_readonly("samples", &FrameShape::samples)
+      .def_readonly("csi", &FrameShape::csi)
       .def_property_readonly("slots", &FrameShape::slots);
   py::classh<Link>(module, "Link")
       .def_property_readonly("shape", &Link::shape)

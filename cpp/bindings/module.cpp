@@ -12,4 +12,5 @@ PYBIND11_MODULE(_core, module) {
   bind_awgn(module);
   bind_ofdm_im(module);
   bind_satellite(module);
+  bind_ftn(module);
 }

@@ -50,6 +50,8 @@ void Tally::count(const FrameOutcome& outcome) {
   }
   counts_.bit_errors += outcome.bit_errors;
   counts_.iterations += outcome.iterations;
+  counts_.channel_error += outcome.channel_error;
+  counts_.channel_energy += outcome.channel_energy;
   counts_.rounds += outcome.rounds;
   std::ranges::transform(counts_.saturations, outcome.saturations, counts_.saturations.begin(),
                          std::plus{});

@@ -96,5 +96,8 @@ void run_tests() {
   for (const char* name : {"bpmf", "pl-bpmf", "fb", "lmmse", "genie"}) {
     counts_agree_everywhere(satellite, name, 5.25);
   }
+  for (const char* name : {"ep", "jced", "r-jced", "gamp-jced", "r-gamp-jced"}) {
+    counts_agree_everywhere(FtnOptions{.taps = 3, .subblock = 100}, name, 8);
+  }
   bad_options_are_refused();
 }

@@ -136,6 +136,8 @@ class Counts:
     bit_errors: int
     iterations: int
     rounds: int
+    channel_error: float
+    channel_energy: float
     group_frames: list[int]
     group_errors: list[int]
     saturations: list[int]
@@ -153,6 +155,7 @@ class ReceiverOptions:
 class FrameShape:
     symbols: int
     samples: int
+    csi: int
     slots: int
 
 class Link:
@@ -190,6 +193,26 @@ class OfdmImOptions:
         phase_restarts: bool,
     ) -> None: ...
 
+class FtnOptions:
+    def __init__(
+        self,
+        *,
+        tau: float,
+        rolloff: float,
+        order: int,
+        taps: int,
+        tap_decay: float,
+        doppler: float,
+        fading: bool,
+        pilot_power: float,
+        inserted_pilots: bool,
+        known_channel: bool,
+        subblock: int,
+    ) -> None: ...
+    @property
+    def csi_spacing(self) -> int: ...
+
+def ftn(code: Code, options: FtnOptions, /) -> Link: ...
 def awgn(code: Code, order: int, /) -> Link: ...
 def ofdm_im(code: Code, options: OfdmImOptions, /) -> Link: ...
 def satellite(

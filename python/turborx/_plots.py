@@ -56,15 +56,19 @@ def save_or_show(draw: Callable[[Figure], Figure], path: PathLike | None) -> Fig
 
 
 def _draw(results: "Results", figure: Figure) -> Figure:
-    figure.set_size_inches(11, 5.6)
-    figure.subplots_adjust(left=0.07, right=0.98, top=0.86, bottom=0.14, wspace=0.2)
-    ber_axes, fer_axes = figure.subplots(1, 2, sharex=True)
+    panels = 2 + any(point.channel_nmse_db is not None for point in results.points)
+    figure.set_size_inches(3 + 4 * panels, 5.6)
+    figure.subplots_adjust(left=0.07, right=0.98, top=0.86, bottom=0.14, wspace=0.1 * panels)
+    ber_axes, fer_axes, *nmse_axes = figure.subplots(1, panels, sharex=True)
     curves = results.curves()
     receivers = list(dict.fromkeys(receiver for receiver, _ in curves))
     for index, ((receiver, arith), points) in enumerate(curves.items()):
         colour = index if len(receivers) == 1 else receivers.index(receiver)
         style = _STYLES[arith] | {"color": f"C{colour}", "label": f"{receiver}, {arith}"}
-        _draw_curve(ber_axes, fer_axes, [p for p in points if math.isfinite(p.ebn0_db)], style)
+        finite = [p for p in points if math.isfinite(p.ebn0_db)]
+        _draw_curve(ber_axes, fer_axes, finite, style)
+        for axes in nmse_axes:
+            _draw_nmse(axes, finite, style)
     for axes, label in ((ber_axes, "Bit error rate"), (fer_axes, "Frame error rate")):
         axes.set(xlabel="Eb/N0 (dB)", ylabel=label, yscale="log")
         # Typeset powers of ten would take longer than all the rest, and Ctrl-C waits for the plot.
@@ -90,6 +94,13 @@ def _draw_curve(
     clean = [p for p in points if not p.frame_errors]
     bound: dict[str, Any] = style | {"linestyle": "none", "marker": "v", "markersize": 8}
     fer_axes.plot([p.ebn0_db for p in clean], [p.fer_high for p in clean], **bound)
+
+
+def _draw_nmse(axes: Axes, points: "list[Point]", style: dict[str, Any]) -> None:
+    nmse_db = {p.ebn0_db: p.channel_nmse_db for p in points if p.channel_nmse_db is not None}
+    axes.plot(list(nmse_db), list(nmse_db.values()), **style)
+    axes.set(xlabel="Eb/N0 (dB)", ylabel="Channel NMSE (dB)")
+    axes.grid(visible=True, alpha=0.5)
 
 
 def _annotate(figure: Figure, fer_axes: Axes, results: "Results") -> None:

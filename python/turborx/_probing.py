@@ -57,7 +57,7 @@ def trajectory(experiment: "Experiment") -> list[tuple[float, float, int]]:
     decoded = np.zeros(experiment.outer, np.int64)
     longest = 0
     for word, seen in _frames(experiment):
-        rounds, needed = _watch(experiment, seen)
+        rounds, needed = _watch(experiment, seen, word)
         longest = max(longest, needed or len(rounds))
         if needed:
             decoded[needed - 1 :] += 1
@@ -70,7 +70,9 @@ def trajectory(experiment: "Experiment") -> list[tuple[float, float, int]]:
     ]
 
 
-def _watch(experiment: "Experiment", seen: Observation) -> tuple[list[tuple[Llrs, Llrs]], int]:
+def _watch(
+    experiment: "Experiment", seen: Observation, word: Bits
+) -> tuple[list[tuple[Llrs, Llrs]], int]:
     """Each round's LLRs from the detector and the decoder, and the round that decoded, or 0.
 
     It runs one round more, so that the detector has answered the last priors.
@@ -85,7 +87,7 @@ def _watch(experiment: "Experiment", seen: Observation) -> tuple[list[tuple[Llrs
             return True, 0
         out = _decode(experiment, llr[None])
         rounds.append((llr.copy(), out.llr[0] - llr))
-        needed = len(rounds) if out.ok[0] else 0
+        needed = len(rounds) if ((out.llr[0] < 0) == word).all() else 0
         llr[:] = out.llr[0]
         return False, 0
 

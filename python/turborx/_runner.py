@@ -90,7 +90,7 @@ class Runner:
             self.link._native().simulate(options, noise_var, self.seed, tally, decode)
 
     def _point(self, task: Task, counts: _core.Counts, seconds: float, cpu: float) -> Point:
-        receiver = self.link.receivers[task.receiver]
+        receiver = self.link._receiver(task.receiver)
         fixed = task.arith in ("fixed", "rtl")
         return Point(
             link=self.link.name,
@@ -112,9 +112,16 @@ class Runner:
             fixed_stages=receiver.fixed_stages if fixed else (),
             float_stages=receiver.float_stages + (() if fixed else receiver.fixed_stages),
             rtl_stages=receiver.rtl_stages if task.arith == "rtl" else (),
+            channel_nmse_db=_nmse_db(counts),
             _group_frames=tuple(counts.group_frames),
             _group_errors=tuple(counts.group_errors),
         )
+
+
+def _nmse_db(counts: _core.Counts) -> float | None:
+    if counts.channel_energy <= 0:
+        return None
+    return 10 * math.log10(max(counts.channel_error / counts.channel_energy, 1e-30))
 
 
 def snr_minus_ebn0_db(link: Link) -> float:

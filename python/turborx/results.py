@@ -43,6 +43,7 @@ class Point:
     fixed_stages: tuple[str, ...]
     float_stages: tuple[str, ...]
     rtl_stages: tuple[str, ...]
+    channel_nmse_db: float | None = None
     _group_frames: tuple[int, ...] = field(repr=False)
     _group_errors: tuple[int, ...] = field(repr=False)
 
@@ -65,6 +66,8 @@ class Point:
     def to_dict(self) -> dict[str, Any]:
         names = [f.name for f in dataclasses.fields(self) if not f.name.startswith("_")]
         row = {name: getattr(self, name) for name in [*names, "fer", "fer_low", "fer_high", "ber"]}
+        if self.channel_nmse_db is None:
+            del row["channel_nmse_db"]
         # JSON has no infinity.
         return {name: None if value == math.inf else value for name, value in row.items()}
 
@@ -119,7 +122,7 @@ class Results:
         return losses
 
     def plot(self, path: PathLike | None = None) -> "Figure":
-        """Draws BER and FER, and saves them to `path` or else shows them."""
+        """Draws BER, FER and any channel NMSE, and saves them to `path` or else shows them."""
         from turborx import _plots  # matplotlib is slow to import.
 
         return _plots.plot(self, path)
@@ -133,6 +136,7 @@ class Results:
             "isa": self.isa,
             "link": self.link.name,
             "options": self.link._options(),
+            **self.link._details(),
             "code": {"name": code.name, "n": code.n, "k": code.k},
             "decoder": dataclasses.asdict(self.decoder),
             "outer": self.outer,

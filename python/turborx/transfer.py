@@ -39,7 +39,7 @@ class Round(NamedTuple):
     detector: float
     decoder: float
     decoded: int
-    """Frames that have passed every check by now."""
+    """Frames that have been decoded correctly by now."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -79,6 +79,7 @@ class ExitChart(Experiment):
             "turborx": __version__,
             "link": self.link.name,
             "options": self.link._options(),
+            **self.link._details(),
             "code": {"name": code.name, "n": code.n, "k": code.k},
             "decoder_settings": dataclasses.asdict(self.settings),
             "ebn0_db": None if self.ebn0_db == math.inf else self.ebn0_db,

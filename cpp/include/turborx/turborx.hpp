@@ -3,6 +3,7 @@
 
 #include "turborx/kernels/batch.hpp"
 #include "turborx/links/awgn/link.hpp"
+#include "turborx/links/ftn/link.hpp"
 #include "turborx/links/ofdm_im/link.hpp"
 #include "turborx/links/satellite/link.hpp"
 #include "turborx/links/satellite/trellis.hpp"

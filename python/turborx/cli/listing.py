@@ -37,10 +37,9 @@ def _describe(link: Link) -> None:
     say()
     receivers = ([name, r.csi, r.summary] for name, r in link.receivers.items())
     say(table(["receiver", "channel", "method"], receivers, 3))
-    shape = link._native().shape
     say(
         f"\nA frame is one codeword, in as few whole symbols as hold it. Slots left over repeat "
         f"code bits, and the receiver combines the copies.\n{link.energy}\n"
-        f"By default, {link._code.n} code bits fill {shape.slots} slots in {shape.symbols} "
-        f"symbols: {shape.samples} samples for {link.k} information bits."
+        f"By default, {link._code.n} code bits fill {link._frame_in_words()}: "
+        f"{link.samples} samples for {link.k} information bits."
     )

@@ -42,8 +42,10 @@ def show(results: Results) -> None:
     for line in results._describe():
         say(line)
     say()
-    say(table(_HEADINGS, (_row(p) for curve in results.curves().values() for p in curve), 2))
     curves = results.curves()
+    with_nmse = any(point.channel_nmse_db is not None for point in results.points)
+    rows = (_row(p) + _nmse(p) * with_nmse for curve in curves.values() for p in curve)
+    say(table([*_HEADINGS, *["NMSE dB"] * with_nmse], rows, 2))
     for (receiver, arith), points in curves.items():
         if arith == "rtl":
             stages = ", ".join(points[0].rtl_stages)
@@ -70,6 +72,10 @@ def _row(point: Point) -> list[str]:
         f"{point.mean_iterations:.1f}",
         f"{point.seconds:.1f}",
     ]
+
+
+def _nmse(point: Point) -> list[str]:
+    return ["" if point.channel_nmse_db is None else f"{point.channel_nmse_db:.1f}"]
 
 
 def _show_fixed_point(receiver: str, points: list[Point]) -> None:

@@ -2,9 +2,10 @@
 
 from turborx.links.awgn import Awgn
 from turborx.links.base import Link, Observation, Reception
+from turborx.links.ftn import Ftn
 from turborx.links.ofdm_im import OfdmIm
 from turborx.links.satellite import Satellite
 
-LINKS: dict[str, type[Link]] = {link.name: link for link in (Awgn, OfdmIm, Satellite)}
+LINKS: dict[str, type[Link]] = {link.name: link for link in (Awgn, OfdmIm, Satellite, Ftn)}
 
-__all__ = ["LINKS", "Awgn", "Link", "Observation", "OfdmIm", "Reception", "Satellite"]
+__all__ = ["LINKS", "Awgn", "Ftn", "Link", "Observation", "OfdmIm", "Reception", "Satellite"]

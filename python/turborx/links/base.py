@@ -32,7 +32,7 @@ class Observation:
     noise_var: float | NDArray[Any]
     """Of one complex sample: a number, or one for each frame."""
     csi: NDArray[Any] | None = None
-    """The channel, where the link's receivers know it."""
+    """The channel. A receiver that estimates it does not read this."""
     phase: NDArray[Any] | None = None
     """The true phase in radians, which only `genie` reads."""
     sent: NDArray[Any] | None = None
@@ -52,6 +52,8 @@ class Reception:
     phase: NDArray[np.float32] | None
     """The estimated phase in radians, where the link has one."""
     saturations: dict[str, int]
+    csi: NDArray[np.complex64] | None = None
+    """The estimated channel, shaped as an observation's, where the receiver makes one."""
 
 
 @dataclass(frozen=True)
@@ -142,6 +144,8 @@ class Link(ABC):
         options = receiver_options(receiver, arith, formats, DecoderSettings.of(**decoder), outer)
         out = self._native().receive(self._inputs(seen, receiver), options, None)
         out["phase"] = _by_frame(np.angle(out.pop("phasors")), self._phase_shape())
+        if "csi" in out:
+            out["csi"] = _by_frame(out["csi"], self._csi_shape())
         return Reception(**with_named_saturations(out))
 
     @abstractmethod
@@ -168,9 +172,21 @@ class Link(ABC):
         values = {name: getattr(self, name) for name in names}
         return {name: getattr(value, "name", value) for name, value in values.items()}
 
+    def _details(self) -> dict[str, Any]:
+        """For JSON: what the options name but do not spell out."""
+        return {}
+
+    def _frame_in_words(self) -> str:
+        shape = self._native().shape
+        return f"{shape.slots} slots in {shape.symbols} symbols"
+
     def _describe(self) -> str:
         options = ", ".join(f"{key} {value}" for key, value in self._options().items())
         return f"{self.name}: {options}"
+
+    def _receiver(self, name: str) -> Receiver:
+        """As these options leave it."""
+        return self.receivers[name]
 
     def _unused_options(self) -> set[str]:
         return set()
@@ -192,11 +208,12 @@ class Link(ABC):
             "samples": samples,
             "noise_var": _checks.variances("noise_var", seen.noise_var, (frames,)),
         }
-        if shape := self._csi_shape():
+        shape = self._csi_shape()
+        if shape and self._receiver(receiver).csi == "known":
             if seen.csi is None:
                 raise ValueError(f"{self.name} needs csi, of shape {(frames, *shape)}")
             inputs["csi"] = _checks.array("csi", seen.csi, np.complex64, (frames, *shape))
-        elif seen.csi is not None:
+        elif not shape and seen.csi is not None:
             raise ValueError(f"{self.name} takes no csi")
         if receiver == "genie" and (shape := self._phase_shape()):
             if seen.phase is None:
@@ -231,7 +248,7 @@ def decibels(name: str, given: object) -> float:
 def _checked(field: dataclasses.Field[Any], given: object) -> object:
     if isinstance(field.default, str):
         choices = field.metadata["choices"]
-        if isinstance(given, str) and given.lower().replace("-", "") in choices:
+        if isinstance(given, str) and given.strip().lower().replace("-", "") in choices:
             given = given.replace("-", "")  # as in 16-QAM
         # With no choices it names a file, which its link loads.
         return _checks.choice(field.name, given, choices) if choices else given

@@ -1,7 +1,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import ClassVar, cast
+from typing import Any, ClassVar, cast
 
 from turborx import _core
 from turborx._text import PathLike
@@ -13,7 +13,7 @@ from turborx.links.satellite_schemes import MODULATIONS
 from turborx.volterra.kernel_set import BUILT_IN, VolterraKernels
 
 _WHOLE = ("equaliser", "demapper", "decoder")
-# Each scheme's alphabet, and the options that it takes.
+# The options that each scheme takes.
 _SCHEMES = {
     "dual-mode": ("mode_a", "mode_b", "slots", "slots_a", "ring_ratio", "turn_deg"),
     "8psk": (),
@@ -83,6 +83,12 @@ class Satellite(Link):
         return _core.satellite(
             self._code._native, alphabet, self._kernels._native(), self.simplified
         )
+
+    def _details(self) -> dict[str, Any]:
+        return {"kernels": {term: [h.real, h.imag] for term, h in self._kernels.items()}}
+
+    def _frame_in_words(self) -> str:
+        return f"{self.samples} symbols"
 
     def _unused_options(self) -> set[str]:
         return {name for names in _SCHEMES.values() for name in names} - set(_SCHEMES[self.scheme])

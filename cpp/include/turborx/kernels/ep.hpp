@@ -36,14 +36,15 @@ class MomentMatcher {
         bit_seen_(alphabet.bits()),
         pattern_weights_(alphabet.patterns().size()),
         cell_totals_(alphabet.cells().size()) {
+    double largest = 0;
     for (int i = 0; i < points_per_slot_; ++i) {
       const double re = alphabet.points()[i].real();
       const double im = alphabet.points()[i].imag();
-      require(std::max({re, im, -re, -im, re * re + im * im}) <= points_.signal().largest(),
-              "ep.point has too few whole bits for this constellation");
+      largest = std::max({largest, re, im, -re, -im, re * re + im * im});
       points_.keep(i, complex_constant(points_.signal(), {re, im}));
       energies_.keep(i, points_.signal().constant(re * re + im * im));
     }
+    require_fits(largest, points_.signal().largest(), "ep.point");
     std::size_t entries = 0;
     for (const auto& cell : alphabet.cells()) {
       for (const auto& factor : cell.factors) entries += std::size_t{1} << factor.bits;

@@ -58,6 +58,7 @@ class Gamp {
         matched_(arithmetic.signal("gamp.matched")),
         to_precision_({}, variance_, precision_),
         to_variance_({}, precision_, variance_),
+        inverse_ratio_({}, ratio_, precision_),
         spectrum_(sample_, size),
         precisions_(precision_, size) {}
 
@@ -105,6 +106,33 @@ class Gamp {
     }
   }
 
+  /// (2.20) where sample n is observed through a gain of its own, which may be zero: (4.59).
+  void output(const Belief<A>& prediction, const Gains<A>& through, const ComplexArray<A>& observed,
+              const Array<A>& observed_variance, Residual<A>& residual) {
+    for (int n = 0; n < size_; ++n) {
+      precisions_.keep(n,
+                       precision_of(through.power[n] * prediction.variance + observed_variance[n]));
+    }
+    residual.precision =
+        precision_(mean_of<A>(size_, [&](int n) { return through.power[n] * precisions_[n]; }));
+    const auto variance = to_variance_(residual.precision);
+    for (int n = 0; n < size_; ++n) {
+      const auto error = sample_(observed[n] - through.value[n] * prediction.mean[n]);
+      const auto weight = sample_(through.value[n] * precision_(precisions_[n] * variance));
+      residual.value.set(n, times_conj(error, weight));
+    }
+  }
+
+  /// After that step with no Onsager term, the precision of the linear MMSE filter's message:
+  /// p / (1 - p v) for the residual's precision p and the prediction's variance v.
+  [[nodiscard]] Value<A> extrinsic_precision(const Residual<A>& residual,
+                                             const Array<A>& observed_variance) const {
+    // This mean is 1 - p v, without the cancellation.
+    const auto unexplained =
+        mean_of<A>(size_, [&](int n) { return observed_variance[n] * precisions_[n]; });
+    return precision_(residual.precision * inverse_ratio_(ratio_(unexplained)));
+  }
+
   /// (2.25) and (2.26): the messages to x, as precision and precision times mean.
   void input(const Gains<A>& gains, const Residual<A>& residual, const Moments<A>& x,
              GaussianMessages<A>& to_x) {
@@ -140,6 +168,7 @@ class Gamp {
   Signal<A> matched_;
   Function<A, Reciprocal> to_precision_;
   Function<A, Reciprocal> to_variance_;
+  Function<A, Reciprocal> inverse_ratio_;
   ComplexArray<A> spectrum_;
   Array<A> precisions_;
 };

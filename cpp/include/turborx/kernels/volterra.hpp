@@ -105,9 +105,9 @@ class Volterra {
   }
 
   void tabulate(const Constellation& points) {
+    double largest = 0;
     const auto constant = [&](double value) {
-      require(!A::kIsFixed || std::abs(value) <= moment_.largest(),
-              "volterra.moment has too few whole bits for this constellation");
+      largest = std::max(largest, std::abs(value));
       return moment_.constant(value);
     };
     for (int i = 0, part = 0; i < points_; ++i) {
@@ -121,6 +121,7 @@ class Volterra {
         if (!statistic.is_real()) basis_.keep(part++, constant(2 * power.imag()));
       }
     }
+    if constexpr (A::kIsFixed) require_fits(largest, moment_.largest(), "volterra.moment");
   }
 
   void lay_out_chains() {

@@ -14,6 +14,7 @@ namespace turborx::inline TURBORX_TARGET {
 ///   Modulator(model)           with modulate(slot bits, samples)
 ///   Channel(model)             with propagate(samples, draw, output)
 ///   detector(arithmetic, name) a Detector for the named receiver
+///   channel_energy(csi)        if its NMSE is not a plain sum of squares
 template <class Model>
 class CodedLink final : public Link {
  public:
@@ -65,6 +66,14 @@ class CodedLink final : public Link {
     typename Model::Channel channel(model_);
     SimulatedStream stream(*this, transmitter, channel, {noise_var, seed, 0}, tally);
     run(options, stream);
+  }
+
+  [[nodiscard]] double channel_energy(std::span<const Sample> csi) const override {
+    if constexpr (requires { model_.channel_energy(csi); }) {
+      return model_.channel_energy(csi);
+    } else {
+      return Link::channel_energy(csi);
+    }
   }
 
  private:

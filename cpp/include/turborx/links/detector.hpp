@@ -47,6 +47,8 @@ class Detector {
   virtual void detect(int place, int round, const Array<A>& priors, Array<A>& llr) = 0;
   /// FrameShape::phases estimates of exp(j phase).
   virtual void read_phasors(int /*place*/, Sample* /*out*/) const {}
+  /// Its estimate of the channel, laid out as Observation::csi. False if it makes none.
+  virtual bool read_channel(int /*place*/, Sample* /*csi*/) const { return false; }
 };
 
 }  // namespace turborx::inline TURBORX_TARGET

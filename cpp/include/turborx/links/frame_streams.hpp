@@ -27,6 +27,10 @@ class ArrayStream final : public FrameStream {
     return out_.phasors == nullptr ? nullptr : out_.phasors + frame_at_[place] * shape_.phases;
   }
 
+  Sample* csi(int place) override {
+    return out_.csi == nullptr ? nullptr : out_.csi + frame_at_[place] * shape_.csi;
+  }
+
   void finish(int place, std::span<const std::uint8_t> bits, FrameOutcome& outcome) override {
     const std::int64_t frame = frame_at_[place];
     std::ranges::copy(bits, out_.bits + frame * bits.size());
@@ -87,7 +91,8 @@ class SimulatedStream final : public FrameStream {
  public:
   SimulatedStream(const Link& link, Transmitter& transmitter, Channel& channel,
                   const ChannelDraw& draw, Tally& tally)
-      : transmitter_(transmitter),
+      : link_(link),
+        transmitter_(transmitter),
         channel_(channel),
         draw_(draw),
         tally_(tally),
@@ -97,7 +102,7 @@ class SimulatedStream final : public FrameStream {
         word_(link.code().n()),
         sent_(link.shape().samples),
         received_(link.shape().samples),
-        csi_(link.shape().csi),
+        estimate_(link.shape().csi),
         phase_(link.shape().phases) {}
 
   std::optional<Observation> next(int place) override {
@@ -106,15 +111,23 @@ class SimulatedStream final : public FrameStream {
     Sent& sent = in_flight_[place];
     sent.frame = draw_.frame = *frame;
     sent.bits.resize(information_bits_);
+    sent.csi.resize(estimate_.size());
     source_.draw(*frame, sent.bits.data(), word_.data());
     transmitter_.send(word_, sent_.data());
-    channel_.propagate(sent_.data(), draw_, {received_.data(), csi_.data(), phase_.data()});
-    return Observation{received_.data(), csi_.data(), phase_.data(), &draw_.noise_var,
+    channel_.propagate(sent_.data(), draw_, {received_.data(), sent.csi.data(), phase_.data()});
+    return Observation{received_.data(), sent.csi.data(), phase_.data(), &draw_.noise_var,
                        sent_.data()};
   }
 
+  Sample* csi(int /*place*/) override { return estimate_.data(); }
+
   void finish(int place, std::span<const std::uint8_t> bits, FrameOutcome& outcome) override {
     const Sent& sent = in_flight_[place];
+    if (outcome.estimated_channel) {
+      std::ranges::transform(estimate_, sent.csi, estimate_.begin(), std::minus{});
+      outcome.channel_error = link_.channel_energy(estimate_);
+      outcome.channel_energy = link_.channel_energy(sent.csi);
+    }
     outcome.bit_errors = std::inner_product(bits.begin(), bits.end(), sent.bits.begin(), 0,
                                             std::plus{}, std::bit_xor{});
     tally_.record(sent.frame, outcome);
@@ -127,8 +140,10 @@ class SimulatedStream final : public FrameStream {
   struct Sent {
     std::uint64_t frame = 0;
     std::vector<std::uint8_t> bits;
+    std::vector<Sample> csi;
   };
 
+  const Link& link_;
   Transmitter& transmitter_;
   Channel& channel_;
   ChannelDraw draw_;
@@ -139,7 +154,7 @@ class SimulatedStream final : public FrameStream {
   std::vector<std::uint8_t> word_;
   std::vector<Sample> sent_;
   std::vector<Sample> received_;
-  std::vector<Sample> csi_;
+  std::vector<Sample> estimate_;
   std::vector<float> phase_;
 };
 

@@ -23,7 +23,7 @@ struct FrameShape {
   int symbols = 0;
   int bits_per_symbol = 0;
   int samples = 0;
-  int csi = 0;     ///< channel coefficients that the receiver is given
+  int csi = 0;     ///< channel coefficients that the receiver is given or estimates
   int phases = 0;  ///< phases that it estimates
 
   [[nodiscard]] int slots() const { return symbols * bits_per_symbol; }
@@ -32,13 +32,13 @@ struct FrameShape {
 /// What a receiver is given.
 struct Observation {
   const Sample* samples = nullptr;
-  const Sample* csi = nullptr;
+  const Sample* csi = nullptr;   ///< may be null for a receiver that estimates it
   const float* phase = nullptr;  ///< the true phase, which only `genie` reads; may be null
   const double* noise_var = nullptr;
   const Sample* sent = nullptr;  ///< the channel's input, which only `genie` reads; may be null
 
   [[nodiscard]] Observation frame(std::int64_t i, const FrameShape& shape) const {
-    return {samples + i * shape.samples, csi + i * shape.csi,
+    return {samples + i * shape.samples, csi == nullptr ? nullptr : csi + i * shape.csi,
             phase == nullptr ? nullptr : phase + i * shape.phases, noise_var + i,
             sent == nullptr ? nullptr : sent + i * shape.samples};
   }
@@ -89,6 +89,7 @@ struct Reception {
   std::int32_t* iterations = nullptr;  ///< of the decoder, over all rounds
   std::int32_t* rounds = nullptr;
   Sample* phasors = nullptr;  ///< estimates of exp(j phase)
+  Sample* csi = nullptr;      ///< estimates of the channel, from a receiver that makes them
 };
 
 class Link {
@@ -112,6 +113,13 @@ class Link {
   /// Simulates frames until the tally wants no more. Several threads may share one tally.
   virtual void simulate(const ReceiverOptions& options, double noise_var, std::uint64_t seed,
                         Tally& tally) const = 0;
+
+  /// The measure of one frame's channel, or of an estimate's error, that NMSE is taken in.
+  [[nodiscard]] virtual double channel_energy(std::span<const Sample> csi) const {
+    double energy = 0;
+    for (const Sample h : csi) energy += h.real() * h.real() + h.imag() * h.imag();
+    return energy;
+  }
 
   /// The noise variance of a complex sample. Eb is a frame's energy over its information bits.
   [[nodiscard]] double noise_var(double ebn0) const {

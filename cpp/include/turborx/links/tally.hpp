@@ -18,6 +18,9 @@ struct FrameOutcome {
   bool ok = false;
   int iterations = 0;
   int rounds = 0;
+  bool estimated_channel = false;
+  double channel_error = 0;  ///< the energy of the estimate's error
+  double channel_energy = 0;
   Saturations saturations{};
 };
 
@@ -31,6 +34,8 @@ struct Counts {
   std::uint64_t bit_errors = 0;
   std::uint64_t iterations = 0;
   std::uint64_t rounds = 0;
+  double channel_error = 0;
+  double channel_energy = 0;  ///< zero if the channel is not estimated
   /// By frame number modulo kGroups, which lets two runs be compared on paired frames.
   std::array<std::uint64_t, kGroups> group_frames{};
   std::array<std::uint64_t, kGroups> group_errors{};

@@ -22,6 +22,8 @@ class FrameStream {
   virtual std::optional<Observation> next(int place) = 0;
   /// Where to write the frame's phase estimates, or null.
   virtual Sample* phasors(int /*place*/) { return nullptr; }
+  /// Where to write its channel estimate, or null.
+  virtual Sample* csi(int place) = 0;
   virtual void finish(int place, std::span<const std::uint8_t> bits, FrameOutcome& outcome) = 0;
   /// No further frame will come.
   [[nodiscard]] virtual bool drained() const = 0;
@@ -106,7 +108,10 @@ class TurboLoop {
     std::ranges::transform(words_, llr.begin(), [unit](auto word) { return word * unit; });
     const DecoderVerdict verdict = options_.stand_in(llr);
     std::ranges::transform(llr, words_.begin(), [unit](double value) {
-      if constexpr (A::kIsFixed) value = std::clamp(nearest_word(2 * value / unit), -16383, 16383);
+      // Beyond every LLR format, and within the decoder's 16-bit words.
+      constexpr int kFar = 1 << 14;
+      const double halves = 2 * value / unit;
+      if constexpr (A::kIsFixed) value = std::clamp(nearest_word(halves), -kFar, kFar);
       return static_cast<Decoder::Word>(value);
     });
     return verdict;
@@ -163,6 +168,9 @@ class TurboLoop {
     std::ranges::transform(code_.information(), bits_.begin(),
                            [words = words_.data()](int i) { return words[i] < 0; });
     if (Sample* const phasors = stream.phasors(lane)) detector_.read_phasors(lane, phasors);
+    if (Sample* const csi = stream.csi(lane)) {
+      outcome.estimated_channel = detector_.read_channel(lane, csi);
+    }
     stream.finish(lane, bits_, outcome);
     return false;
   }

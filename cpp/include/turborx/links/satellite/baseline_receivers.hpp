@@ -4,6 +4,7 @@
 #include "turborx/kernels/ep.hpp"
 #include "turborx/links/satellite/forward_backward.hpp"
 #include "turborx/links/satellite/lmmse.hpp"
+#include "turborx/num/host.hpp"
 
 namespace turborx::inline TURBORX_TARGET {
 
@@ -71,7 +72,6 @@ class TrellisDetector final : public FloatEqualiserDetector<A> {
   }
 
  private:
-  using Real = std::conditional_t<std::is_same_v<typename A::Word, double>, double, float>;
   /// A prior and the evidence for it must both fit in the weights' range.
   static constexpr double kLargestPrior = 16;
 
@@ -80,7 +80,7 @@ class TrellisDetector final : public FloatEqualiserDetector<A> {
   }
 
   int bits_;
-  ForwardBackward<Real> equaliser_;
+  ForwardBackward<HostReal<A>> equaliser_;
   std::vector<double> llr_;
 };
 
@@ -102,7 +102,7 @@ class LmmseDetector final : public FloatEqualiserDetector<A> {
     const auto& frame = this->frames_[place];
     for_each_batch(this->arithmetic_, this->layout_.subblocks,
                    [&](int batch) { expect(batch, priors); });
-    equaliser_.run(frame.samples, std::max(frame.noise_var, this->layout_.noise_floor), symbols_);
+    equaliser_.run(frame.samples, std::max(frame.noise_var, this->layout_.linear_floor), symbols_);
     for_each_batch(this->arithmetic_, this->layout_.subblocks, [&](int batch) {
       for (int slot = 0; slot < slots_; ++slot) quantise_message(batch, slot);
       matcher_.observe(messages_, 0);

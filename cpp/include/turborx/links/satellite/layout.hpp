@@ -31,9 +31,10 @@ struct SatelliteLayout : SatelliteOptions {
   FrameShape shape;
   /// Receivers multiply samples by this power of two, so that a kernel set may have any gain.
   double gain = 1;
-  /// Approximate equalisers assume at least this much noise, after the gain. With less, their own
-  /// errors come out as certainties, which a decoder with saturating LLRs cannot tell apart.
-  double noise_floor = 0;
+  /// The approximate equalisers assume at least this much noise, after the gain. With less, their
+  /// own errors come out as certainties, which a decoder with saturating LLRs cannot tell apart.
+  double mean_field_floor = 0;
+  double linear_floor = 0;
   /// The terms as receivers then see them.
   std::vector<VolterraTerm> scaled_terms;
 
@@ -41,16 +42,19 @@ struct SatelliteLayout : SatelliteOptions {
   void scale_to_unit_energy() {
     double energy = 0;
     double strongest = 0;
+    double cubic = 0;
     for (const auto& [lags, h] : terms) {
       const double power = h.real() * h.real() + h.imag() * h.imag();
       energy += power;
+      cubic += lags.size() == 3 ? power : 0;
       strongest = std::max(strongest, power);
     }
     require(energy >= 1e-20 && energy <= 1e20,
             "the kernels' squared magnitudes must sum to between 1e-20 and 1e20");
     while (energy * gain * gain >= 2) gain /= 2;
     while (energy * gain * gain < 0.5) gain *= 2;
-    noise_floor = (energy - strongest) * gain * gain / 4;
+    mean_field_floor = std::min((energy - strongest) * gain * gain / 4, 1.0 / 32);
+    linear_floor = cubic * gain * gain / 2;
     scaled_terms = terms;
     for (VolterraTerm& term : scaled_terms) term.coefficient *= gain;
   }

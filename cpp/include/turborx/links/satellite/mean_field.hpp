@@ -34,9 +34,8 @@ class VolterraDetector : public Detector<A> {
     for (const auto& term : layout.scaled_terms) coefficients.push_back(term.coefficient);
     kernel_.load_coefficients(coefficients);
     for (const auto h : coefficients) {
-      const double largest = arithmetic.signal("volterra.coefficient").largest();
-      require(std::max(std::abs(h.real()), std::abs(h.imag())) <= largest,
-              "volterra.coefficient has too few whole bits for these kernels");
+      require_fits(std::max(std::abs(h.real()), std::abs(h.imag())),
+                   arithmetic.signal("volterra.coefficient").largest(), "volterra.coefficient");
     }
     // Loading belongs to no frame.
     arithmetic.collect_saturations(0);
@@ -118,7 +117,7 @@ class MeanFieldDetector final : public VolterraDetector<A> {
       : VolterraDetector<A>(arithmetic, layout, form) {}
 
   void start(int place, const Observation& seen) override {
-    this->admit(place, seen, this->layout_.noise_floor);
+    this->admit(place, seen, this->layout_.mean_field_floor);
   }
 
   void detect(int place, int round, const Array<A>& priors, Array<A>& llr) override {

@@ -1,0 +1,50 @@
+// Scales a frame for the receivers.
+#pragma once
+
+#include "turborx/links/detector.hpp"
+#include "turborx/links/ftn/layout.hpp"
+#include "turborx/links/ftn/strips.hpp"
+
+namespace turborx::inline TURBORX_TARGET {
+
+/// Receivers see data of unit energy through a channel of about this power. It leaves room in
+/// link.variance for the peaks of a fading spectrum.
+inline constexpr double kChannelPower = 0.25;
+/// They assume no less noise in any bin, which keeps a spectral null from amplifying what leaks
+/// into it. It is also the least that the default link.precision can express.
+inline constexpr double kLeastNoise = 1.0 / 512;
+
+struct FrameLevels {
+  double gain = 0;  ///< of the receiver's channel over the true one
+  double noise_var = 0;
+};
+
+/// A known channel may have any gain. One that must be estimated is taken to have unit mean power.
+template <class A>
+FrameLevels take_frame(A& arithmetic, const FtnLayout& layout, const Observation& seen, bool known,
+                       ComplexStrips<A>& received) {
+  double gain = std::sqrt(kChannelPower);
+  if (known) {
+    require(seen.csi != nullptr, "this receiver needs csi");
+    double power = 0;
+    for (int i = 0; i < layout.shape.csi; ++i) {
+      power += norm(Complex<double>{seen.csi[i].real(), seen.csi[i].imag()}) / layout.csi_rows();
+    }
+    for (; power >= 2; power /= 4) gain /= 2;
+    for (; power < 0.5 && gain < 1e15; power *= 4) gain *= 2;
+  }
+  const double scale = gain / layout.amplitude;
+  for_each_batch(arithmetic, layout.shape.samples, [&](int batch) {
+    const int first = batch * A::kLanes;
+    const int count = std::min(A::kLanes, layout.shape.samples - first);
+    const auto [re, im] = quantise_samples<A>(received.re.signal(), seen.samples + first, 1, count,
+                                              static_cast<float>(scale));
+    for (int lane = 0; lane < count; ++lane) {
+      received.re.word(first + lane - FtnLayout::kGuard) = A::words(re)[lane];
+      received.im.word(first + lane - FtnLayout::kGuard) = A::words(im)[lane];
+    }
+  });
+  return {gain, std::min(*seen.noise_var * scale * scale, 1e8)};
+}
+
+}  // namespace turborx::inline TURBORX_TARGET
