@@ -16,7 +16,7 @@ from turborx import _core
 from turborx.cli import parsing
 
 # Just past each waterfall.
-EBN0_DB = {"ofdm-im": 7.0, "satellite": 4.5, "ftn": 6.0}
+EBN0_DB = {"ofdm-im": 7.0, "satellite": 4.5, "ftn": 6.0, "sefdm": 6.5}
 
 
 def frames_per_second(name: str, arith: str, frames: int) -> tuple[float, float]:

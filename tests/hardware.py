@@ -41,7 +41,12 @@ FORMATS = {
 }
 CODES = ("wifi-648-1/2", "wifi-1944-5/6", "qc-8064-2/3")
 # Icarus builds at once, which suits many small benches. It cannot be installed with pip.
-QUICK_SIMULATOR = "icarus" if shutil.which("iverilog") else "verilator"
+_QUICK_SIMULATOR = "icarus" if shutil.which("iverilog") else "verilator"
+
+
+def quick_simulator(name):
+    """Icarus takes minutes over the volterra core's multipliers."""
+    return "verilator" if name.startswith("volterra") else _QUICK_SIMULATOR
 
 
 def core_names():

@@ -42,6 +42,10 @@ def short_ftn(**options):
     )
 
 
+def short_sefdm(**options):
+    return trx.Sefdm(**{"code": "wifi-648-1/2", "data_symbols": 11} | options)
+
+
 def alist_text(matrix, padded=True):
     matrix = np.asarray(matrix)
     lines = [matrix.shape[::-1], (matrix.sum(0).max(), matrix.sum(1).max())]

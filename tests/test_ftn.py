@@ -6,7 +6,7 @@ import pytest
 from scipy import interpolate, linalg, signal, special, stats
 
 import turborx as trx
-from helpers import FALSE_ALARM, complex_normal, detector_llr, random_bits, send, short_ftn
+from helpers import FALSE_ALARM, complex_normal, detector_llr, random_bits, send, short_ftn, uncoded
 
 slow = pytest.mark.slow
 GUARD = 16
@@ -215,8 +215,40 @@ def test_other_settings_decode(options):
         assert (link.receive(seen, receiver, "fixed").bits == bits).all(axis=1).sum() >= 5, receiver
 
 
+def test_fast_fading_at_a_high_snr():
+    bits, seen = send(link := trx.Ftn(code="wifi-1944-1/2", doppler=0.01), 2, 30)
+    assert (link.receive(seen, "genie").bits == bits).all()
+    # Too fast to estimate, which must not make the estimate run away.
+    _, seen = send(link := dataclasses.replace(link, doppler=0.004), 2, 30)
+    out = link.receive(seen, "ep", outer=12)
+    assert not out.ok.any()
+    assert np.linalg.norm(out.csi) < 2 * np.linalg.norm(seen.csi)
+
+
+@pytest.mark.parametrize("receiver", ["jced", "gamp-jced"])
+def test_refinement_is_another_estimate_of_about_the_same_quality(receiver):
+    _, seen = send(link := short_ftn(), 8, 8)
+    plain, refined = (link.receive(seen, name, outer=1).csi for name in (receiver, f"r-{receiver}"))
+    assert 0.02 < np.linalg.norm(refined - plain) / np.linalg.norm(seen.csi) < 0.4
+
+
+def test_jced_with_a_known_channel_is_close_to_a_dense_solve(rng):
+    link = short_ftn(code=uncoded(800), csi="known", pilot_power=0, doppler=0, subblock=200)
+    _, seen = send(link, 1, 4)
+    noise = pulse_matrix(link, link.samples + 12)
+    channel = sum(h * noise[12 - tap :][: link.samples] for tap, h in enumerate(seen.csi[0, 0]))
+    channel = channel[:, 12 + GUARD :][:, :400] * np.sqrt(link.samples / 400)
+    covariance = channel @ channel.conj().T + seen.noise_var * noise[12:, 12:]
+    filters = np.linalg.solve(covariance, channel).conj().T
+    wanted = 8**0.5 * filters @ seen.samples[0] / (1 - np.einsum("ij,ji->i", filters, channel).real)
+    # Each lone one shows where its code bit is sent.
+    places = link.transmit(np.eye(799))[:, GUARD:][:, :400].view(np.float32).argmin(axis=1)
+    got = detector_llr(link, seen, np.zeros(800), "jced")[:799]
+    assert np.linalg.norm(got - wanted.view(float)[places]) < 0.2 * np.linalg.norm(wanted)
+
+
 @pytest.mark.parametrize("csi", ["estimated", "known"])
-@pytest.mark.parametrize("tau", [1e-9, 0.2, 0.6])
+@pytest.mark.parametrize("tau", [1e-60, 0.2, 0.6])
 def test_spectral_nulls_give_no_nan(tau, csi, rng):
     link = short_ftn(code="wifi-648-1/2", tau=tau, rolloff=0, csi=csi)
     _, seen = send(link, 1, np.inf)

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import turborx as trx
-from helpers import random_bits, send, short_ftn, short_link, short_satellite
+from helpers import random_bits, send, short_ftn, short_link, short_satellite, short_sefdm
 from turborx.links import LINKS
 
 SHORT = [
@@ -15,6 +15,7 @@ SHORT = [
     short_link(),
     short_satellite(),
     short_ftn(),
+    short_sefdm(),
 ]
 RECEIVERS = [pytest.param(link, r, id=f"{link.name}-{r}") for link in SHORT for r in link.receivers]
 ARITHS = ["float", "double", "fixed"]
@@ -22,6 +23,8 @@ ARITHS = ["float", "double", "fixed"]
 
 def waterfall_db(link, receiver):
     """Where some frames decode and some do not."""
+    if link.name == "sefdm":
+        return {"ep": 3.8, "gmp-ep-vmp": 3.8, "mmse": 6}.get(receiver, 2.8)
     if link.name == "ftn":
         return 2.5 if receiver == "genie" else 5.5
     return {"satellite": {"genie": 2, "fb": 2.2, "lmmse": 3.5}.get(receiver, 2.7)}.get(
@@ -50,8 +53,8 @@ def test_no_nan_from_minus_20_db_to_no_noise(link, receiver, arith):
         bits, seen = send(link, 4, ebn0_db)
         out = link.receive(seen, receiver, arith, outer=6)
         assert all(x is None or np.isfinite(x).all() for x in (out.phase, out.csi))
-        if ebn0_db < 0 and arith == "fixed" and out.csi is not None:
-            continue  # With next to no estimate, every LLR rounds to zero.
+        if ebn0_db < 0 and arith == "fixed" and link.name in ("ftn", "sefdm"):
+            continue  # With next to no estimate or signal, every LLR rounds to zero.
         # A NaN decides 0, and the all-zero word would pass every check.
         assert 0.05 < out.bits.mean() < 0.7
         assert not out.ok.any() if ebn0_db < 0 else (out.bits != bits).mean() < 0.05
@@ -100,6 +103,7 @@ def test_a_run_continues_from_any_frame(link, rng):
         short_link(active=1),
         short_link(order=16, group=6, active=2, subcarriers=16, prefix=4, taps=3),
         short_link(active=4),
+        short_sefdm(subcarriers=19, group=5, active=2, order=16),
         short_ftn(tau=0.6, modulation="16qam", training="inserted"),
         short_satellite(scheme="single-mode"),
         short_satellite(scheme="1+7apsk"),

@@ -9,7 +9,7 @@ import pytest
 from fxpmath import Fxp
 
 import turborx as trx
-from hardware import CODES, QUICK_SIMULATOR, assert_passes, bench_of, core_names
+from hardware import CODES, assert_passes, bench_of, core_names, quick_simulator
 from helpers import random_kernels
 from turborx.codes import BaseMatrix
 from turborx.hdl_model import synthesis, tools
@@ -141,7 +141,7 @@ def test_other_codes(code, formats, tmp_path):
 )
 def test_other_sizes(name, options, tmp_path):
     assert_passes(
-        bench_of(name, **SMALL | options), tmp_path, simulator=QUICK_SIMULATOR, words=2000
+        bench_of(name, **SMALL | options), tmp_path, simulator=quick_simulator(name), words=2000
     )
 
 
@@ -179,7 +179,7 @@ def test_a_deliberate_fault_is_caught(name, fault, tmp_path):
     text = (tmp_path / file).read_text()
     assert text.count(right) == 1
     (tmp_path / file).write_text(text.replace(right, wrong))
-    verdict = verify(bench, tmp_path, simulator=QUICK_SIMULATOR, words=2000)
+    verdict = verify(bench, tmp_path, simulator=quick_simulator(name), words=2000)
     assert not verdict.passed
     assert not any("did not run" in problem for problem in verdict.problems), verdict.problems
 

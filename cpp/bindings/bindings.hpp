@@ -90,5 +90,6 @@ void bind_awgn(py::module_& module);
 void bind_ofdm_im(py::module_& module);
 void bind_satellite(py::module_& module);
 void bind_ftn(py::module_& module);
+void bind_sefdm(py::module_& module);
 
 }  // namespace turborx::bindings

@@ -117,6 +117,7 @@ void bind_link(py::module_& module) {
   py::class_<FrameShape>(module, "FrameShape")
       .def_readonly("symbols", &FrameShape::symbols)
       .def_readonly("samples", &FrameShape::samples)
+      .def_readonly("bits_per_symbol", &FrameShape::bits_per_symbol)
       .def_readonly("csi", &FrameShape::csi)
       .def_property_readonly("slots", &FrameShape::slots);
   py::classh<Link>(module, "Link")

@@ -13,4 +13,5 @@ PYBIND11_MODULE(_core, module) {
   bind_ofdm_im(module);
   bind_satellite(module);
   bind_ftn(module);
+  bind_sefdm(module);
 }

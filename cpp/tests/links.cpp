@@ -99,5 +99,8 @@ void run_tests() {
   for (const char* name : {"ep", "jced", "r-jced", "gamp-jced", "r-gamp-jced"}) {
     counts_agree_everywhere(FtnOptions{.taps = 3, .subblock = 100}, name, 8);
   }
+  for (const char* name : {"ep", "gmp-ep", "gmp-ep-vmp", "dense-ep", "genie"}) {
+    counts_agree_everywhere(SefdmOptions{}, name, 5.5);
+  }
   bad_options_are_refused();
 }

@@ -4,7 +4,7 @@ from turborx import kernels
 from turborx._version import __version__
 from turborx.codes import LdpcCode
 from turborx.formats import Formats
-from turborx.links import Awgn, Ftn, Observation, OfdmIm, Satellite
+from turborx.links import Awgn, Ftn, Observation, OfdmIm, Satellite, Sefdm
 from turborx.results import Results
 from turborx.simulation import Interrupted, simulate
 from turborx.transfer import ExitChart, exit_chart
@@ -21,6 +21,7 @@ __all__ = [
     "OfdmIm",
     "Results",
     "Satellite",
+    "Sefdm",
     "VolterraKernels",
     "__version__",
     "exit_chart",

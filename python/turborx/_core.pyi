@@ -155,6 +155,7 @@ class ReceiverOptions:
 class FrameShape:
     symbols: int
     samples: int
+    bits_per_symbol: int
     csi: int
     slots: int
 
@@ -212,6 +213,23 @@ class FtnOptions:
     @property
     def csi_spacing(self) -> int: ...
 
+class SefdmOptions:
+    tap_powers: ClassVar[list[float]]
+    max_dense_subcarriers: ClassVar[int]
+    def __init__(
+        self,
+        *,
+        alpha: float,
+        subcarriers: int,
+        order: int,
+        group: int,
+        active: int,
+        data_symbols: int,
+        truncation: int,
+        autoregressive_noise: bool,
+    ) -> None: ...
+
+def sefdm(code: Code, options: SefdmOptions, /) -> Link: ...
 def ftn(code: Code, options: FtnOptions, /) -> Link: ...
 def awgn(code: Code, order: int, /) -> Link: ...
 def ofdm_im(code: Code, options: OfdmImOptions, /) -> Link: ...

@@ -69,6 +69,8 @@ def _draw(results: "Results", figure: Figure) -> Figure:
         _draw_curve(ber_axes, fer_axes, finite, style)
         for axes in nmse_axes:
             _draw_nmse(axes, finite, style)
+    for axes in nmse_axes:
+        _draw_bounds(axes, results)
     for axes, label in ((ber_axes, "Bit error rate"), (fer_axes, "Frame error rate")):
         axes.set(xlabel="Eb/N0 (dB)", ylabel=label, yscale="log")
         # Typeset powers of ten would take longer than all the rest, and Ctrl-C waits for the plot.
@@ -101,6 +103,22 @@ def _draw_nmse(axes: Axes, points: "list[Point]", style: dict[str, Any]) -> None
     axes.plot(list(nmse_db), list(nmse_db.values()), **style)
     axes.set(xlabel="Eb/N0 (dB)", ylabel="Channel NMSE (dB)")
     axes.grid(visible=True, alpha=0.5)
+
+
+def _draw_bounds(axes: Axes, results: "Results") -> None:
+    points = sorted(
+        (p for p in results.points if math.isfinite(p.ebn0_db)), key=lambda p: p.ebn0_db
+    )
+    lines = []
+    for field, label, dashes in (
+        ("channel_crlb_db", "Cramér-Rao bound", "-."),
+        ("channel_bayesian_bound_db", "Bayesian bound", ":"),
+    ):
+        bound = {p.ebn0_db: getattr(p, field) for p in points if getattr(p, field) is not None}
+        if bound:
+            lines += axes.plot(list(bound), list(bound.values()), f"k{dashes}_", label=label)
+    if lines:
+        axes.legend(handles=lines, fontsize="small")
 
 
 def _annotate(figure: Figure, fer_axes: Axes, results: "Results") -> None:

@@ -92,6 +92,8 @@ class Runner:
     def _point(self, task: Task, counts: _core.Counts, seconds: float, cpu: float) -> Point:
         receiver = self.link._receiver(task.receiver)
         fixed = task.arith in ("fixed", "rtl")
+        nmse_db = _nmse_db(counts)
+        bounds = None if nmse_db is None else self.link._nmse_bounds_db(task.ebn0_db)
         return Point(
             link=self.link.name,
             receiver=task.receiver,
@@ -112,7 +114,9 @@ class Runner:
             fixed_stages=receiver.fixed_stages if fixed else (),
             float_stages=receiver.float_stages + (() if fixed else receiver.fixed_stages),
             rtl_stages=receiver.rtl_stages if task.arith == "rtl" else (),
-            channel_nmse_db=_nmse_db(counts),
+            channel_nmse_db=nmse_db,
+            channel_crlb_db=bounds[0] if bounds else None,
+            channel_bayesian_bound_db=bounds[1] if bounds else None,
             _group_frames=tuple(counts.group_frames),
             _group_errors=tuple(counts.group_errors),
         )

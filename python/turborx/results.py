@@ -44,6 +44,8 @@ class Point:
     float_stages: tuple[str, ...]
     rtl_stages: tuple[str, ...]
     channel_nmse_db: float | None = None
+    channel_crlb_db: float | None = None
+    channel_bayesian_bound_db: float | None = None
     _group_frames: tuple[int, ...] = field(repr=False)
     _group_errors: tuple[int, ...] = field(repr=False)
 
@@ -66,10 +68,12 @@ class Point:
     def to_dict(self) -> dict[str, Any]:
         names = [f.name for f in dataclasses.fields(self) if not f.name.startswith("_")]
         row = {name: getattr(self, name) for name in [*names, "fer", "fer_low", "fer_high", "ber"]}
-        if self.channel_nmse_db is None:
-            del row["channel_nmse_db"]
         # JSON has no infinity.
-        return {name: None if value == math.inf else value for name, value in row.items()}
+        return {
+            name: None if value == math.inf else value
+            for name, value in row.items()
+            if value is not None
+        }
 
 
 @dataclass(frozen=True)

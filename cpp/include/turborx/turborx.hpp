@@ -7,3 +7,4 @@
 #include "turborx/links/ofdm_im/link.hpp"
 #include "turborx/links/satellite/link.hpp"
 #include "turborx/links/satellite/trellis.hpp"
+#include "turborx/links/sefdm/link.hpp"

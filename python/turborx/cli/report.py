@@ -21,6 +21,11 @@ _HEADINGS = (
     "iter",
     "sec",
 )
+_CHANNEL = {
+    "channel_nmse_db": "NMSE dB",
+    "channel_crlb_db": "CRLB",
+    "channel_bayesian_bound_db": "Bayesian",
+}
 
 
 def say(text: str | Table = "") -> None:
@@ -43,9 +48,9 @@ def show(results: Results) -> None:
         say(line)
     say()
     curves = results.curves()
-    with_nmse = any(point.channel_nmse_db is not None for point in results.points)
-    rows = (_row(p) + _nmse(p) * with_nmse for curve in curves.values() for p in curve)
-    say(table([*_HEADINGS, *["NMSE dB"] * with_nmse], rows, 2))
+    shown = [f for f in _CHANNEL if any(getattr(p, f) is not None for p in results.points)]
+    rows = (_row(p) + _channel_figures(p, shown) for curve in curves.values() for p in curve)
+    say(table([*_HEADINGS, *(_CHANNEL[field] for field in shown)], rows, 2))
     for (receiver, arith), points in curves.items():
         if arith == "rtl":
             stages = ", ".join(points[0].rtl_stages)
@@ -74,8 +79,9 @@ def _row(point: Point) -> list[str]:
     ]
 
 
-def _nmse(point: Point) -> list[str]:
-    return ["" if point.channel_nmse_db is None else f"{point.channel_nmse_db:.1f}"]
+def _channel_figures(point: Point, fields: list[str]) -> list[str]:
+    values = (getattr(point, field) for field in fields)
+    return ["" if value is None else f"{value:.1f}" for value in values]
 
 
 def _show_fixed_point(receiver: str, points: list[Point]) -> None:

@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+import re
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
@@ -18,6 +19,7 @@ from turborx.codes import construction, files
 from turborx.codes.quasi_cyclic import BaseMatrix, check_size
 from turborx.formats import FormatsLike, native_numerics, with_named_saturations
 
+_SHORTENED = re.compile(r"(.+):shorten=(-?\d{1,9})", re.IGNORECASE)
 _BUILTIN_FOLDER = Path(__file__).with_name("builtin")
 
 
@@ -57,9 +59,14 @@ class LdpcCode:
 
     @staticmethod
     def load(source: PathLike) -> "LdpcCode":
-        """A built-in code by name, or the code in an alist or .qc file."""
+        """A built-in code by name, or the code in an alist or .qc file.
+
+        Either may be followed by ":shorten=N".
+        """
         if not isinstance(source, str | os.PathLike):
             raise ValueError(f"code must be a name, a path or an LdpcCode, not {type(source)}")
+        if isinstance(source, str) and (match := _SHORTENED.fullmatch(source)):
+            return LdpcCode.load(match[1]).shortened(int(match[2]))
         if isinstance(source, str) and source.lower() in _builtin_files():
             return _load_builtin(source.lower())
         if isinstance(source, str) and not Path(source).exists() and _looks_like_a_name(source):
@@ -74,6 +81,12 @@ class LdpcCode:
     def construct(cls, n: int, k: int, *, z: int | None = None, seed: int = 1) -> Self:
         """A new quasi-cyclic code with no 4-cycles, in blocks of `z`."""
         return cls(construction.construct(n, k, z, seed))
+
+    def shortened(self, bits: int) -> "LdpcCode":
+        """The code with its first `bits` information bits fixed at zero, and not sent."""
+        bits = _checks.integer("shorten", bits, 0, self.k - 1)
+        kept = np.delete(np.arange(self.n), self.information_positions[:bits])
+        return LdpcCode(self._matrix[:, kept], name=f"{self.name}:shorten={bits}") if bits else self
 
     @property
     def name(self) -> str:

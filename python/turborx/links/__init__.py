@@ -5,7 +5,18 @@ from turborx.links.base import Link, Observation, Reception
 from turborx.links.ftn import Ftn
 from turborx.links.ofdm_im import OfdmIm
 from turborx.links.satellite import Satellite
+from turborx.links.sefdm import Sefdm
 
-LINKS: dict[str, type[Link]] = {link.name: link for link in (Awgn, OfdmIm, Satellite, Ftn)}
+LINKS: dict[str, type[Link]] = {link.name: link for link in (Awgn, OfdmIm, Satellite, Ftn, Sefdm)}
 
-__all__ = ["LINKS", "Awgn", "Ftn", "Link", "Observation", "OfdmIm", "Reception", "Satellite"]
+__all__ = [
+    "LINKS",
+    "Awgn",
+    "Ftn",
+    "Link",
+    "Observation",
+    "OfdmIm",
+    "Reception",
+    "Satellite",
+    "Sefdm",
+]

@@ -188,6 +188,10 @@ class Link(ABC):
         """As these options leave it."""
         return self.receivers[name]
 
+    def _nmse_bounds_db(self, ebn0_db: float) -> tuple[float, float] | None:
+        """The Cramér-Rao and Bayesian bounds, where the link has them."""
+        return None
+
     def _unused_options(self) -> set[str]:
         return set()
 

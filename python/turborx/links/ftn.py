@@ -48,11 +48,13 @@ class Ftn(Link):
     taps: int = option(64, "of the channel, one symbol apart; up to 512")
     tap_decay: float = option(0.1, "tap l has a power in proportion to exp(-tap_decay l)")
     doppler: float = option(0.0005, "the largest shift, in cycles a Nyquist period; up to 0.01")
-    fading: str = option("jakes", "or taps fixed at the root of their power", ("jakes", "none"))
-    pilot_power: float = option(0.1, "the training's energy over the data's")
+    fading: str = option("jakes", "how the taps vary", ("jakes", "none"))
+    pilot_power: float = option(0.1, "the training's energy over the data's; up to 4")
     training: str = option("superimposed", "where it goes", ("superimposed", "inserted"))
     csi: str = option("estimated", "what receivers know of the channel", ("estimated", "known"))
-    subblock: int = option(175, "symbols over which the thesis's receivers take the taps as fixed")
+    subblock: int = option(
+        175, "symbols over which the thesis's receivers hold the taps; up to 8192"
+    )
 
     @property
     def csi_times(self) -> NDArray[np.int64]:

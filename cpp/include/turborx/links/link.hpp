@@ -16,6 +16,20 @@ namespace turborx {
 
 using Sample = std::complex<float>;
 
+inline double energy_of_samples(std::span<const Sample> samples) {
+  double energy = 0;
+  for (const std::complex<double> x : samples) energy += x.real() * x.real() + x.imag() * x.imag();
+  return energy;
+}
+
+/// The power of two that, as an amplitude, brings `power` to between 1/2 and 2.
+inline double levelling_gain(double power) {
+  double gain = 1;
+  while (power * gain * gain >= 2) gain /= 2;
+  while (power * gain * gain < 0.5 && gain < 1e15) gain *= 2;
+  return gain;
+}
+
 /// The sizes of one frame.
 struct FrameShape {
   static constexpr int kMaxSamples = 1 << 21;
@@ -116,9 +130,7 @@ class Link {
 
   /// The measure of one frame's channel, or of an estimate's error, that NMSE is taken in.
   [[nodiscard]] virtual double channel_energy(std::span<const Sample> csi) const {
-    double energy = 0;
-    for (const Sample h : csi) energy += h.real() * h.real() + h.imag() * h.imag();
-    return energy;
+    return energy_of_samples(csi);
   }
 
   /// The noise variance of a complex sample. Eb is a frame's energy over its information bits.

@@ -33,7 +33,15 @@ TURBORX_INLINE RandomWords philox(RandomWords counter, std::uint64_t key) {
   return counter;
 }
 
-enum class Purpose : std::uint8_t { bits, noise, fading, phase_steps, phase_start, interleaver };
+enum class Purpose : std::uint8_t {
+  bits,
+  noise,
+  fading,
+  phase_steps,
+  phase_start,
+  interleaver,
+  pilots
+};
 
 class RandomStream {
  public:

@@ -15,6 +15,7 @@ class FtnEpDetector final : public Detector<A> {
         layout_(layout),
         known_(known),
         geometry_(window_geometry(layout)),
+        reach_(kLongestHop / geometry_.hop),
         sample_(arithmetic.signal("link.sample")),
         variance_(arithmetic.signal("link.variance")),
         ratio_(arithmetic.signal("link.ratio")),
@@ -26,7 +27,7 @@ class FtnEpDetector final : public Detector<A> {
         division_(arithmetic, kCap),
         taper_(arithmetic.signal("gamp.twiddle"), geometry_.hop + 1),
         occupancy_(ratio_, geometry_.of_scalars()),
-        column_variances_(variance_, geometry_.of_scalars()),
+        column_variances_(variance_, geometry_.of_scalars(reach_)),
         overshoots_(ratio_, geometry_.of_scalars()),
         means_(arithmetic.signal("ep.mean"), geometry_),
         message_(arithmetic, 1),
@@ -38,8 +39,10 @@ class FtnEpDetector final : public Detector<A> {
     const int hop = geometry_.hop;
     for (int i = 0; i <= hop; ++i) taper_.keep(i, taper_.signal().constant(triangle(i, hop)));
     for (int w = 0; w < geometry_.columns; ++w) {
-      const int count = symbols_.symbols_in(w - 1) + symbols_.symbols_in(w);
-      occupancy_.word(w) = ratio_.word_of(static_cast<double>(hop) / count);
+      int count = 0;
+      for (int column = w - reach_; column < w + reach_; ++column)
+        count += symbols_.symbols_in(column);
+      occupancy_.word(w) = ratio_.word_of(2.0 * kLongestHop / count);
     }
   }
 
@@ -96,6 +99,8 @@ class FtnEpDetector final : public Detector<A> {
   using Real = HostReal<A>;
   static constexpr double kDamping = 0.8;
   static constexpr double kCap = 0.9;
+  /// Floats stop where the default link.sample does.
+  static constexpr double kLargestMean = 32;
   static constexpr int kPassesPerRound = 2;
   /// The estimate has further to go at first.
   static constexpr int kFirstPasses = 4;
@@ -168,9 +173,10 @@ class FtnEpDetector final : public Detector<A> {
                             }));
     });
     each_batch([&](int batch) {
-      const auto both = variance_(column_variances_.at(-1, batch) + column_variances_.at(0, batch));
-      const auto quotient =
-          division_.divide(variance_(both * occupancy_.at(0, batch)), frame.precision.at(0, batch));
+      const auto around = variance_(
+          mean_of<A>(2 * reach_, [&](int i) { return column_variances_.at(i - reach_, batch); }));
+      const auto quotient = division_.divide(variance_(around * occupancy_.at(0, batch)),
+                                             frame.precision.at(0, batch));
       const auto energy = variance_.constant(1);
       const auto variance = select(quotient.variance < energy, quotient.variance, energy);
       frame.variance.set(0, batch,
@@ -181,8 +187,9 @@ class FtnEpDetector final : public Detector<A> {
       const auto data =
           division_.mean({Value<A>{}, between(overshoots_, offset, batch)},
                          means_.at(offset, batch), frame.equalised.total(offset, batch));
+      const Complex held{sample_.clip(data.re, kLargestMean), sample_.clip(data.im, kLargestMean)};
       const auto next =
-          sample_(symbols_.in_frame(offset, batch, data) + symbols_.training.at(offset, batch));
+          sample_(symbols_.in_frame(offset, batch, held) + symbols_.training.at(offset, batch));
       frame.expected.set(offset, batch,
                          damped(sample_, next, frame.expected.at(offset, batch), damping_));
     });
@@ -233,6 +240,9 @@ class FtnEpDetector final : public Detector<A> {
   const FtnLayout& layout_;
   bool known_;
   BlockGeometry geometry_;
+  /// Columns on each side that a window's variance is averaged over. The filter reaches further
+  /// than a short window does.
+  int reach_;
   Signal<A> sample_;
   Signal<A> variance_;
   Signal<A> ratio_;
@@ -243,7 +253,7 @@ class FtnEpDetector final : public Detector<A> {
   Gamp<A> gamp_;
   GaussianDivision<A> division_;
   Array<A> taper_;       ///< by distance from a window's centre
-  Strips<A> occupancy_;  ///< a hop over the symbols in each window's two columns
+  Strips<A> occupancy_;  ///< the positions in those columns over their symbols
   Strips<A> column_variances_;
   Strips<A> overshoots_;
   ComplexStrips<A> means_;

@@ -26,12 +26,8 @@ FrameLevels take_frame(A& arithmetic, const FtnLayout& layout, const Observation
   double gain = std::sqrt(kChannelPower);
   if (known) {
     require(seen.csi != nullptr, "this receiver needs csi");
-    double power = 0;
-    for (int i = 0; i < layout.shape.csi; ++i) {
-      power += norm(Complex<double>{seen.csi[i].real(), seen.csi[i].imag()}) / layout.csi_rows();
-    }
-    for (; power >= 2; power /= 4) gain /= 2;
-    for (; power < 0.5 && gain < 1e15; power *= 4) gain *= 2;
+    gain *= levelling_gain(energy_of_samples({seen.csi, seen.csi + layout.shape.csi}) /
+                           layout.csi_rows());
   }
   const double scale = gain / layout.amplitude;
   for_each_batch(arithmetic, layout.shape.samples, [&](int batch) {

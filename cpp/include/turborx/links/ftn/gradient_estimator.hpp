@@ -21,10 +21,10 @@ class GradientEstimator {
         geometry_(geometry),
         blocks_(arithmetic_, layout, geometry),
         per_window_(geometry.columns, layout.taps),
-        first_({}, geometry.size),
-        second_(first_),
+        spectrum_({}, geometry.size),
+        periodogram_(spectrum_),
         batches_(divide_up(geometry.columns, F::kLanes),
-                 Batch{first_, first_, {{}, geometry.size}}) {
+                 Batch{spectrum_, spectrum_, {{}, geometry.size}}) {
     for (const double bin : layout.pulse.spectrum(geometry.size))
       pulse_.push_back(static_cast<T>(bin));
     if (!known) modes_ = JakesBasis(layout.sample_doppler, geometry.hop, geometry.columns).modes;
@@ -66,6 +66,7 @@ class GradientEstimator {
     curvature += curvature_along(direction_);
     const T step = slope / std::max<T>(curvature, 1e-20);
     for (std::size_t i = 0; i < direction_.size(); ++i) channel.weights[i] += step * direction_[i];
+    hold_power(channel.weights);
     expand(channel.weights, channel.taps);
     channel.error = error / static_cast<T>(2 * geometry_.columns);
     channel.echo = channel.error * mean_over_windows(&Batch::echo);
@@ -74,11 +75,11 @@ class GradientEstimator {
   /// What the equaliser needs of a batch of windows: `use(bin, gain, noise variance)`.
   template <class Use>
   void describe(const WindowedChannel<T>& channel, int batch, const Use& use) {
-    channel.taps.respond(blocks_, geometry_.start, batch, first_);
+    channel.taps.respond(blocks_, geometry_.start, batch, spectrum_);
     const V unknown = channel.error * variance.at(0, batch);
     for (int k = 0; k < geometry_.size; ++k) {
       const V noise = pulse_[k] * (channel.noise_var + pulse_[k] * unknown);
-      use(k, first_[k] * splat(pulse_[k]), max(noise, splat<T>(kLeastNoise)));
+      use(k, spectrum_[k] * splat(pulse_[k]), max(noise, splat<T>(kLeastNoise)));
     }
   }
 
@@ -87,6 +88,14 @@ class GradientEstimator {
   Strips<F> variance;         ///< about those, in each window
 
  private:
+  /// A bin of the error counts as at most this many times its expected power. Otherwise, when the
+  /// demapper is wrongly sure of its symbols, the taps grow without end to explain the error.
+  static constexpr T kMostSurprise = 5;
+  /// Tuned: the blind part's curvature over its Fisher information, which is uneven.
+  static constexpr T kBlindCurvature = 1.5;
+  /// No draw of the channel comes near this many times the mean power.
+  static constexpr T kMostPower = 32;
+
   struct Batch {
     ComplexArray<F> response;
     ComplexArray<F> symbols;
@@ -95,6 +104,7 @@ class GradientEstimator {
     V information{};        ///< about each tap, from the expected symbols
     V blind_information{};  ///< and from the spectrum of the rest
     V echo{};
+    V curvature{};  ///< along the step
   };
 
   void rebuild(const WindowedChannel<T>& channel, int index) {
@@ -108,16 +118,17 @@ class GradientEstimator {
       return expected.at(offset, index) * weight;
     };
     blocks_.analyse(1 - hop, hop, tapered, batch.symbols);
-    for (int k = 0; k < geometry_.size; ++k) first_.keep(k, batch.response[k] * splat(pulse_[k]));
-    blocks_.rebuild(first_, batch.symbols, index);
+    for (int k = 0; k < geometry_.size; ++k)
+      spectrum_.keep(k, batch.response[k] * splat(pulse_[k]));
+    blocks_.rebuild(spectrum_, batch.symbols, index);
   }
 
   /// The log likelihood's gradient in each window's taps. The error's mean depends on them through
   /// the expected symbols, and its spectrum through the part of the symbols that is still unknown.
   void differentiate(const WindowedChannel<T>& channel, int index) {
     Batch& batch = batches_[index];
-    const V fill = periodogram(index, second_);
-    blocks_.error_spectrum(received, index, first_);
+    const V fill = take_periodogram(index);
+    blocks_.error_spectrum(received, index, spectrum_);
     const V v = variance.at(0, index);
     const T share = static_cast<T>(geometry_.hop) / static_cast<T>(geometry_.size);
     V information{};
@@ -128,24 +139,26 @@ class GradientEstimator {
       const V power = norm(batch.response[k]);
       const V spectrum = g * (channel.noise_var + g * v * (power + channel.error));
       const V weight = g / max(spectrum, splat<T>(kLeastNoise));
-      const V excess = v * weight * (norm(second_[k]) * weight - share * g * fill);
-      first_.keep(k, times_conj(first_[k], batch.symbols[k]) * weight + batch.response[k] * excess);
+      const V surprise = min(norm(periodogram_[k]) * weight, splat(kMostSurprise * share * g));
+      const V excess = v * weight * (surprise - share * g * fill);
+      spectrum_.keep(
+          k, times_conj(spectrum_[k], batch.symbols[k]) * weight + batch.response[k] * excess);
       batch.weights.keep(k, weight);
       information += g * weight;
       blind += g * power * (v * g * weight) * (v * g * weight);
       echo += g * weight * weight;
     }
     batch.information = information * share * batch.power;
-    batch.blind_information = blind * share * static_cast<T>(1.5);
+    batch.blind_information = blind * share * kBlindCurvature;
     batch.echo = echo * channel.noise_var / static_cast<T>(geometry_.size);
-    const auto& taps = blocks_.synthesise(first_);
+    const auto& taps = blocks_.synthesise(spectrum_);
     const V scale = splat(std::sqrt(static_cast<T>(geometry_.size)));
     for (int tap = 0; tap < layout_.taps; ++tap)
       per_window_.set_lanes(index, tap, taps[tap] * scale);
   }
 
   /// The error's spectrum under the root of the window. Returns how much of that holds symbols.
-  V periodogram(int batch, ComplexArray<F>& spectrum) {
+  V take_periodogram(int batch) {
     const int hop = geometry_.hop;
     const auto error = blocks_.error(received, batch);
     const V centres = counting<F>(batch * F::kLanes * hop, hop);
@@ -157,7 +170,7 @@ class GradientEstimator {
           select((position >= 0) & (position < static_cast<T>(layout_.length)), splat(weight), V{});
       return error(offset) * splat(std::sqrt(weight));
     };
-    blocks_.analyse(1 - hop, hop, tapered, spectrum);
+    blocks_.analyse(1 - hop, hop, tapered, periodogram_);
     return fill / static_cast<T>(hop);
   }
 
@@ -166,14 +179,14 @@ class GradientEstimator {
     expand(direction, per_window_);
     for (int index = 0; index < std::ssize(batches_); ++index) {
       Batch& batch = batches_[index];
-      per_window_.respond(blocks_, geometry_.start, index, first_);
+      per_window_.respond(blocks_, geometry_.start, index, spectrum_);
       V sum{};
       for (int k = 0; k < geometry_.size; ++k)
-        sum += norm(first_[k]) * pulse_[k] * batch.weights[k];
-      batch.information =
+        sum += norm(spectrum_[k]) * pulse_[k] * batch.weights[k];
+      batch.curvature =
           sum * batch.power * (static_cast<T>(geometry_.hop) / static_cast<T>(geometry_.size));
     }
-    return mean_over_windows(&Batch::information) * static_cast<T>(geometry_.columns);
+    return mean_over_windows(&Batch::curvature) * static_cast<T>(geometry_.columns);
   }
 
   [[nodiscard]] T mean_over_windows(V Batch::* figure) const {
@@ -181,6 +194,13 @@ class GradientEstimator {
     for (int w = 0; w < geometry_.columns; ++w)
       sum += (batches_[w / F::kLanes].*figure)[w % F::kLanes];
     return sum / static_cast<T>(geometry_.columns);
+  }
+
+  void hold_power(std::vector<T>& weights) const {
+    const T energy = std::inner_product(weights.begin(), weights.end(), weights.begin(), T{0});
+    const T most = kMostPower * static_cast<T>(kChannelPower * geometry_.columns);
+    if (energy <= most) return;
+    for (T& weight : weights) weight *= std::sqrt(most / energy);
   }
 
   static void add_scaled(std::span<const T> from, double scale, std::span<T> to) {
@@ -219,8 +239,8 @@ class GradientEstimator {
   std::vector<T> gradient_;
   std::vector<T> direction_;
   TapTable<T> per_window_;
-  ComplexArray<F> first_;  ///< this and the next are scratch spectra
-  ComplexArray<F> second_;
+  ComplexArray<F> spectrum_;  ///< scratch
+  ComplexArray<F> periodogram_;
   std::vector<Batch> batches_;
 };
 

@@ -3,7 +3,7 @@
 
 #include "turborx/kernels/alphabet.hpp"
 #include "turborx/links/ftn/link.hpp"
-#include "turborx/links/ftn/pulse.hpp"
+#include "turborx/links/pulse.hpp"
 #include "turborx/num/require.hpp"
 
 namespace turborx::inline TURBORX_TARGET {
@@ -25,10 +25,14 @@ struct FtnLayout : FtnOptions {
       : FtnOptions(checked(options)),
         alphabet({constellation(order)}, {{0}}),
         pulse{tau, rolloff},
-        sample_doppler(doppler * tau) {
+        sample_doppler(fading ? doppler * tau : 0),
+        symbol_power(inserted_pilots ? 1 : 1 + pilot_power) {
     const int data = divide_up(code_bits, alphabet.bits());
-    const int pilots = inserted_pilots ? static_cast<int>(pilot_power * data + 0.5) : 0;
+    const int pilots = inserted_pilots && pilot_power > 0
+                           ? std::max(static_cast<int>(pilot_power * data + 0.5), 1)
+                           : 0;
     length = data + pilots;
+    subblock = std::min(subblock, length);
     shape = {.symbols = data, .bits_per_symbol = alphabet.bits()};
     shape.samples = length + taps - 1 + 2 * kGuard;
     require_between(shape.samples, 1, kMaxSamples, "the number of samples in a frame");
@@ -36,7 +40,7 @@ struct FtnLayout : FtnOptions {
             "doppler must be at most " + std::to_string(kMaxDopplerCycles / tau / shape.samples) +
                 " for this frame, which is " + std::to_string(kMaxDopplerCycles) + " cycles in it");
     shape.csi = (divide_up(shape.samples, csi_spacing()) + 3) * taps;
-    amplitude = std::sqrt(shape.samples / (inserted_pilots ? length : data * (1 + pilot_power)));
+    amplitude = std::sqrt(shape.samples / (length * symbol_power));
     place_training(pilots);
     spread_power_over_taps();
   }
@@ -60,6 +64,7 @@ struct FtnLayout : FtnOptions {
   Alphabet alphabet;
   Pulse pulse;
   double sample_doppler;  ///< cycles in a sample
+  double symbol_power;    ///< with the training, for data of unit energy
   int length;             ///< symbols, with any inserted pilots
   FrameShape shape;
   double amplitude;  ///< of a data symbol, which gives the samples unit mean power
@@ -80,7 +85,7 @@ struct FtnLayout : FtnOptions {
     require_between(options.taps, 1, kMaxTaps, "taps");
     require(options.subblock >= options.taps, "subblock (" + std::to_string(options.subblock) +
                                                   ") must not be shorter than the channel's " +
-                                                  std::to_string(options.taps) + " taps");
+                                                  std::to_string(options.taps) + " taps; raise it");
     require_between(options.subblock, 1, kMaxSubblock, "subblock");
     return options;
   }

@@ -13,8 +13,10 @@ struct BlockGeometry {
   int start;
   int columns;
 
-  /// For one value a column, whose neighbours are then at offsets -1 and 1.
-  [[nodiscard]] BlockGeometry of_scalars() const { return {1, 3, -1, columns}; }
+  /// For one value a column, whose neighbours are then at offsets from -reach to reach.
+  [[nodiscard]] BlockGeometry of_scalars(int reach = 1) const {
+    return {1, 2 * reach + 1, -reach, columns};
+  }
 };
 
 /// `first`, and the next of every `step`, in the lanes.

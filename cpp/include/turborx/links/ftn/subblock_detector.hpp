@@ -111,10 +111,11 @@ class SubblockDetector : public Detector<A> {
   void match_moments(const Frame& frame, int batch, bool with_message) {
     const auto& to_data = frame.batches[batch].to_data;
     for (int offset = 0; offset < geometry_.hop; ++offset) {
-      // A block's first element holds no symbol, and its message stays empty.
-      const int i = with_message ? element(offset) : 0;
+      const int i = element(offset);
       const auto [mean, variance] =
-          symbols_.posterior(offset, batch, to_data.weighted_mean[i], to_data.precision[i]);
+          with_message
+              ? symbols_.posterior(offset, batch, to_data.weighted_mean[i], to_data.precision[i])
+              : symbols_.posterior(offset, batch, ComplexValue<A>{}, Value<A>{});
       x_[batch].mean.set(element(offset), mean + symbols_.training.at(offset, batch));
       x_[batch].variance.keep(element(offset), variance);
     }
@@ -134,16 +135,15 @@ class SubblockDetector : public Detector<A> {
   /// A frame's first cancellation, with only the training to go on.
   void begin(Frame& frame) {
     describe_channel(frame);
-    cancel(frame, [&](int batch) { match_moments(frame, batch, false); });
+    each_batch([&](int batch) { match_moments(frame, batch, false); });
+    cancel(frame);
   }
 
-  /// (4.8) to (4.10), on the symbols that `prepare(batch)` leaves in x_.
-  template <class Prepare>
-  void cancel(Frame& frame, const Prepare& prepare) {
+  /// (4.8) to (4.10), on the symbols in x_.
+  void cancel(Frame& frame) {
     blocks_.begin_rebuilding();
     each_batch([&](int index) {
       Batch& batch = frame.batches[index];
-      prepare(index);
       gamp_.predict(unit_, x_[index], batch.prediction);
       batch.prediction.variance = block_variance(index);
       blocks_.rebuild(batch.gains.value, batch.prediction.mean, index);
@@ -170,14 +170,11 @@ class SubblockDetector : public Detector<A> {
 
   /// The input step, with the training taken out again.
   void send_messages(Batch& batch, int index) {
-    auto& to_data = batch.to_data;
     for (int offset = 0; offset < geometry_.hop; ++offset) {
       auto& mean = x_[index].mean;
       mean.set(element(offset), mean[element(offset)] - symbols_.training.at(offset, index));
     }
-    gamp_.input(unit_, batch.residual, x_[index], to_data);
-    to_data.weighted_mean.keep(0, ComplexValue<A>{});
-    to_data.precision.keep(0, Value<A>{});
+    gamp_.input(unit_, batch.residual, x_[index], batch.to_data);
   }
 
   /// Estimates the channel from the symbols in x_, whose variance `prepare(batch)` returns.

@@ -86,7 +86,7 @@ class SubblockEstimator {
     channel.taps.respond(blocks_, geometry_.start, batch, response_);
     blocks_.analyse(0, geometry_.hop, mean, symbols_);
     const V error = load(&channel.errors[batch * F::kLanes]);
-    const V spill = (error * (1 - occupancy()) + drift_) * static_cast<T>(1 + layout_.pilot_power);
+    const V spill = (error * (1 - occupancy()) + drift_) * static_cast<T>(layout_.symbol_power);
     auto& evidence = bins_ == geometry_.size ? evidence_[batch] : unfolded_;
     for (int k = 0; k < geometry_.size; ++k) {
       const V unknown = variance * (norm(response_[k]) + error) + spill;
@@ -134,7 +134,7 @@ class SubblockEstimator {
   /// (4.48): every symbol in the block comes through the part of the channel that is not known.
   [[nodiscard]] V unknown_power(const SubblockChannel<T>& channel, int batch) const {
     return (load(&channel.errors[batch * F::kLanes]) + drift_) *
-           static_cast<T>(1 + layout_.pilot_power);
+           static_cast<T>(layout_.symbol_power);
   }
 
   [[nodiscard]] V mean_delay(const SubblockChannel<T>& channel, int batch) const {

@@ -26,8 +26,9 @@ class JcedDetector final : public SubblockDetector<A> {
       if (pass < kEstimatesPerRound) {
         this->estimate_channel(frame, [&](int batch) { return this->block_variance(batch); });
       }
-      if (round == 0 && pass == 0) this->cancel(frame, [](int /*batch*/) {});
-      this->cancel(frame, [&](int batch) { equalise(frame.batches[batch], batch); });
+      if (round == 0 && pass == 0) this->cancel(frame);
+      this->each_batch([&](int batch) { equalise(frame.batches[batch], batch); });
+      this->cancel(frame);
     }
     this->demap(frame, llr);
   }
@@ -79,7 +80,7 @@ class GampJcedDetector final : public SubblockDetector<A> {
       posteriors_ = this->x_;
       this->estimate_channel(frame, [&](int batch) { return divide(frame.batches[batch], batch); });
       this->x_ = posteriors_;
-      this->cancel(frame, [](int /*batch*/) {});
+      this->cancel(frame);
       this->each_batch([&](int index) {
         auto& batch = frame.batches[index];
         this->gamp_.subtract_onsager(batch.residual, batch.prediction);

@@ -5,12 +5,15 @@
 
 namespace turborx::inline TURBORX_TARGET {
 
+inline constexpr int kLongestHop = 128;
+
 /// Windows are triangles two hops wide, centred on the columns' starts, so they add up to one. A
 /// window's taps act on its share of the symbols, which makes the channel piecewise linear in time.
 inline BlockGeometry window_geometry(const FtnLayout& layout) {
   constexpr int kLeastMargin = 64;  // on each side, for the pulse and the equaliser's response
-  int hop = 128;
-  while (hop > 4 && hop * layout.sample_doppler > 0.065) hop /= 2;
+  constexpr double kMostCyclesInAHop = 0.065;  // A straight line is then good to about -45 dB.
+  int hop = kLongestHop;
+  while (hop > 4 && hop * layout.sample_doppler > kMostCyclesInAHop) hop /= 2;
   const auto size = static_cast<int>(std::bit_ceil(0U + 2 * hop + layout.taps + 2 * kLeastMargin));
   return {hop, size, -(size - layout.taps) / 2, divide_up(layout.length, hop) + 1};
 }

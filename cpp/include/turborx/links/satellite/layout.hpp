@@ -51,8 +51,7 @@ struct SatelliteLayout : SatelliteOptions {
     }
     require(energy >= 1e-20 && energy <= 1e20,
             "the kernels' squared magnitudes must sum to between 1e-20 and 1e20");
-    while (energy * gain * gain >= 2) gain /= 2;
-    while (energy * gain * gain < 0.5) gain *= 2;
+    gain = levelling_gain(energy);
     mean_field_floor = std::min((energy - strongest) * gain * gain / 4, 1.0 / 32);
     linear_floor = cubic * gain * gain / 2;
     scaled_terms = terms;

@@ -21,10 +21,14 @@ struct Pulse {
   /// The folded spectrum, of mean 1, in the bins of a DFT.
   [[nodiscard]] std::vector<double> spectrum(int size) const {
     std::vector<double> bins(size);
+    double total = 0;
     for (int k = 0; k < size; ++k) {
       const double frequency = static_cast<double>(k) / size;
-      bins[k] = (unfolded(frequency / tau) + unfolded((1 - frequency) / tau)) / tau;
+      bins[k] = unfolded(frequency / tau) + unfolded((1 - frequency) / tau);
+      total += bins[k];
     }
+    // The mean is tau, unless the band is so narrow that few bins fall in it.
+    for (double& bin : bins) bin *= size / total;
     return bins;
   }
 

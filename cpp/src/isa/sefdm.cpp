@@ -1,0 +1,13 @@
+#include "turborx/links/coded_link.hpp"
+#include "turborx/links/sefdm/model.hpp"
+
+namespace turborx {
+
+template <Isa>
+std::unique_ptr<Link> make_link_on(const SefdmOptions& options, std::shared_ptr<const Code> code) {
+  return std::make_unique<CodedLink<SefdmModel>>(options, std::move(code));
+}
+
+template std::unique_ptr<Link> make_link_on<kIsa>(const SefdmOptions&, std::shared_ptr<const Code>);
+
+}  // namespace turborx
