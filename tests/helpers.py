@@ -46,6 +46,20 @@ def short_sefdm(**options):
     return trx.Sefdm(**{"code": "wifi-648-1/2", "data_symbols": 11} | options)
 
 
+def short_underwater(**options):
+    return trx.Underwater(
+        **{
+            "code": "wifi-648-1/2",
+            "tones": 256,
+            "pilots": 64,
+            "nulls": 28,
+            "prefix_ms": 10,
+            "paths": 4,
+        }
+        | options
+    )
+
+
 def alist_text(matrix, padded=True):
     matrix = np.asarray(matrix)
     lines = [matrix.shape[::-1], (matrix.sum(0).max(), matrix.sum(1).max())]

@@ -7,7 +7,15 @@ import numpy as np
 import pytest
 
 import turborx as trx
-from helpers import random_bits, send, short_ftn, short_link, short_satellite, short_sefdm
+from helpers import (
+    random_bits,
+    send,
+    short_ftn,
+    short_link,
+    short_satellite,
+    short_sefdm,
+    short_underwater,
+)
 from turborx.links import LINKS
 
 SHORT = [
@@ -16,6 +24,7 @@ SHORT = [
     short_satellite(),
     short_ftn(),
     short_sefdm(),
+    short_underwater(),
 ]
 RECEIVERS = [pytest.param(link, r, id=f"{link.name}-{r}") for link in SHORT for r in link.receivers]
 ARITHS = ["float", "double", "fixed"]
@@ -25,6 +34,8 @@ def waterfall_db(link, receiver):
     """Where some frames decode and some do not."""
     if link.name == "sefdm":
         return {"ep": 3.8, "gmp-ep-vmp": 3.8, "mmse": 6}.get(receiver, 2.8)
+    if link.name == "underwater":
+        return 4.5 if receiver == "genie" else 5.5
     if link.name == "ftn":
         return 2.5 if receiver == "genie" else 5.5
     return {"satellite": {"genie": 2, "fb": 2.2, "lmmse": 3.5}.get(receiver, 2.7)}.get(
@@ -53,7 +64,7 @@ def test_no_nan_from_minus_20_db_to_no_noise(link, receiver, arith):
         bits, seen = send(link, 4, ebn0_db)
         out = link.receive(seen, receiver, arith, outer=6)
         assert all(x is None or np.isfinite(x).all() for x in (out.phase, out.csi))
-        if ebn0_db < 0 and arith == "fixed" and link.name in ("ftn", "sefdm"):
+        if ebn0_db < 0 and arith == "fixed" and link.name in ("ftn", "sefdm", "underwater"):
             continue  # With next to no estimate or signal, every LLR rounds to zero.
         # A NaN decides 0, and the all-zero word would pass every check.
         assert 0.05 < out.bits.mean() < 0.7
@@ -105,6 +116,7 @@ def test_a_run_continues_from_any_frame(link, rng):
         short_link(active=4),
         short_sefdm(subcarriers=19, group=5, active=2, order=16),
         short_ftn(tau=0.6, modulation="16qam", training="inserted"),
+        short_underwater(modulation="16qam", pilot_pattern="irregular"),
         short_satellite(scheme="single-mode"),
         short_satellite(scheme="1+7apsk"),
         short_satellite(slots=5, slots_a=3, mode_b="16qam", ring_ratio=3),

@@ -91,5 +91,6 @@ void bind_ofdm_im(py::module_& module);
 void bind_satellite(py::module_& module);
 void bind_ftn(py::module_& module);
 void bind_sefdm(py::module_& module);
+void bind_underwater(py::module_& module);
 
 }  // namespace turborx::bindings

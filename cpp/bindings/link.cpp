@@ -82,6 +82,7 @@ py::dict receive(const Link& link, const py::dict& inputs, ReceiverOptions optio
   out.add("iterations", to.iterations, {frames});
   out.add("rounds", to.rounds, {frames});
   out.add("phasors", to.phasors, {frames, shape.phases});
+  out.add("figures", to.figures, {frames, shape.figures});
   if (seen.csi == nullptr) out.add("csi", to.csi, {frames, shape.csi});
   return out.fill([&] { return link.receive(seen, frames, options, to); });
 }

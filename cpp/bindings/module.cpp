@@ -14,4 +14,5 @@ PYBIND11_MODULE(_core, module) {
   bind_satellite(module);
   bind_ftn(module);
   bind_sefdm(module);
+  bind_underwater(module);
 }

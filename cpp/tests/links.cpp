@@ -102,5 +102,10 @@ void run_tests() {
   for (const char* name : {"ep", "gmp-ep", "gmp-ep-vmp", "dense-ep", "genie"}) {
     counts_agree_everywhere(SefdmOptions{}, name, 5.5);
   }
+  const UnderwaterOptions underwater{
+      .tones = 256, .pilots = 64, .nulls = 32, .prefix_ms = 10, .paths = 4};
+  for (const char* name : {"jccd-valse", "jcd-gamp", "omp", "genie"}) {
+    counts_agree_everywhere(underwater, name, 9);
+  }
   bad_options_are_refused();
 }

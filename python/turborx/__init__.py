@@ -4,7 +4,8 @@ from turborx import kernels
 from turborx._version import __version__
 from turborx.codes import LdpcCode
 from turborx.formats import Formats
-from turborx.links import Awgn, Ftn, Observation, OfdmIm, Satellite, Sefdm
+from turborx.lines import valse
+from turborx.links import Awgn, Ftn, Observation, OfdmIm, Satellite, Sefdm, Underwater
 from turborx.results import Results
 from turborx.simulation import Interrupted, simulate
 from turborx.transfer import ExitChart, exit_chart
@@ -22,9 +23,11 @@ __all__ = [
     "Results",
     "Satellite",
     "Sefdm",
+    "Underwater",
     "VolterraKernels",
     "__version__",
     "exit_chart",
     "kernels",
     "simulate",
+    "valse",
 ]

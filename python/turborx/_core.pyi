@@ -229,6 +229,36 @@ class SefdmOptions:
         autoregressive_noise: bool,
     ) -> None: ...
 
+class UnderwaterOptions:
+    def __init__(
+        self,
+        *,
+        order: int,
+        bandwidth: float,
+        tones: int,
+        pilots: int,
+        nulls: int,
+        irregular_pilots: bool,
+        prefix_ms: float,
+        paths: int,
+        path_gap_ms: float,
+        decay_ms: float,
+        cfo: float | None,
+    ) -> None: ...
+    def set_responses(self, gains: NDArray[np.complex64], /) -> None: ...
+
+class TonePlan:
+    prefix: int
+    window: int
+    pilots: list[int]
+    nulls: list[int]
+    data: list[int]
+    def __init__(self, options: UnderwaterOptions, /) -> None: ...
+
+def valse(
+    samples: NDArray[np.complex128], indices: NDArray[np.int32], max_lines: int, /
+) -> tuple[list[float], list[float], list[complex], float]: ...
+def underwater(code: Code, options: UnderwaterOptions, /) -> Link: ...
 def sefdm(code: Code, options: SefdmOptions, /) -> Link: ...
 def ftn(code: Code, options: FtnOptions, /) -> Link: ...
 def awgn(code: Code, order: int, /) -> Link: ...

@@ -100,7 +100,7 @@ class Runner:
             arith=task.arith,
             csi=receiver.csi,
             ebn0_db=task.ebn0_db,
-            snr_db=round(task.ebn0_db + snr_minus_ebn0_db(self.link), 10),
+            snr_db=round(task.ebn0_db + self.link._snr_minus_ebn0_db(), 10),
             frames=counts.frames,
             frame_errors=counts.frame_errors,
             undetected_errors=counts.undetected_errors,
@@ -126,10 +126,6 @@ def _nmse_db(counts: _core.Counts) -> float | None:
     if counts.channel_energy <= 0:
         return None
     return 10 * math.log10(max(counts.channel_error / counts.channel_energy, 1e-30))
-
-
-def snr_minus_ebn0_db(link: Link) -> float:
-    return -10 * math.log10(link.noise_var(0))
 
 
 def progress_bar(wanted: bool) -> Progress:

@@ -11,7 +11,7 @@ import numpy as np
 
 from turborx import _checks, _core
 from turborx._decoder import DecoderKeywords, DecoderSettings
-from turborx._runner import Runner, Stop, Task, processors, progress_bar, snr_minus_ebn0_db
+from turborx._runner import Runner, Stop, Task, processors, progress_bar
 from turborx._sweep import sweep
 from turborx.formats import ARITHMETICS, FormatsLike, as_formats
 from turborx.hdl_model.tools import require_package
@@ -138,7 +138,9 @@ def _levels(link: Link, ebn0_db: Any, snr_db: Any) -> list[float] | None:
     if ebn0_db is None and snr_db is None:
         return None
     name, given, shift = (
-        ("ebn0_db", ebn0_db, 0.0) if snr_db is None else ("snr_db", snr_db, snr_minus_ebn0_db(link))
+        ("ebn0_db", ebn0_db, 0.0)
+        if snr_db is None
+        else ("snr_db", snr_db, link._snr_minus_ebn0_db())
     )
     levels = (decibels(name, value) - shift for value in _several(name, given))
     return list(dict.fromkeys(decibels("ebn0_db", level) for level in levels))

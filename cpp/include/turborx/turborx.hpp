@@ -2,9 +2,11 @@
 #pragma once
 
 #include "turborx/kernels/batch.hpp"
+#include "turborx/lines/lines.hpp"
 #include "turborx/links/awgn/link.hpp"
 #include "turborx/links/ftn/link.hpp"
 #include "turborx/links/ofdm_im/link.hpp"
 #include "turborx/links/satellite/link.hpp"
 #include "turborx/links/satellite/trellis.hpp"
 #include "turborx/links/sefdm/link.hpp"
+#include "turborx/links/underwater/link.hpp"

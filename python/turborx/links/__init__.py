@@ -6,8 +6,11 @@ from turborx.links.ftn import Ftn
 from turborx.links.ofdm_im import OfdmIm
 from turborx.links.satellite import Satellite
 from turborx.links.sefdm import Sefdm
+from turborx.links.underwater import Underwater
 
-LINKS: dict[str, type[Link]] = {link.name: link for link in (Awgn, OfdmIm, Satellite, Ftn, Sefdm)}
+LINKS: dict[str, type[Link]] = {
+    link.name: link for link in (Awgn, OfdmIm, Satellite, Ftn, Sefdm, Underwater)
+}
 
 __all__ = [
     "LINKS",
@@ -19,4 +22,5 @@ __all__ = [
     "Reception",
     "Satellite",
     "Sefdm",
+    "Underwater",
 ]

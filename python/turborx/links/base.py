@@ -54,6 +54,8 @@ class Reception:
     saturations: dict[str, int]
     csi: NDArray[np.complex64] | None = None
     """The estimated channel, shaped as an observation's, where the receiver makes one."""
+    estimates: dict[str, NDArray[Any]] = dataclasses.field(default_factory=dict)
+    """What else it found, by the names on its link's page."""
 
 
 @dataclass(frozen=True)
@@ -88,8 +90,7 @@ class Link(ABC):
     code: LdpcCode | PathLike
 
     def __post_init__(self) -> None:
-        for field in self._option_fields():
-            object.__setattr__(self, field.name, _checked(field, getattr(self, field.name)))
+        self._check_options()
         if not isinstance(self.code, LdpcCode):
             object.__setattr__(self, "code", LdpcCode.load(self.code))
         self._native()  # The core knows which options go together.
@@ -144,6 +145,7 @@ class Link(ABC):
         options = receiver_options(receiver, arith, formats, DecoderSettings.of(**decoder), outer)
         out = self._native().receive(self._inputs(seen, receiver), options, None)
         out["phase"] = _by_frame(np.angle(out.pop("phasors")), self._phase_shape())
+        out["estimates"] = self._estimates(out.pop("figures"))
         if "csi" in out:
             out["csi"] = _by_frame(out["csi"], self._csi_shape())
         return Reception(**with_named_saturations(out))
@@ -151,6 +153,17 @@ class Link(ABC):
     @abstractmethod
     def _native(self) -> _core.Link:
         """The link on the instruction set now in use."""
+
+    def _check_options(self) -> None:
+        for field in self._option_fields():
+            object.__setattr__(self, field.name, _checked(field, getattr(self, field.name)))
+
+    def _snr_minus_ebn0_db(self) -> float:
+        return -10 * math.log10(self.noise_var(0))
+
+    def _estimates(self, figures: NDArray[Any]) -> dict[str, NDArray[Any]]:
+        """Names the figures that its detectors give for each frame."""
+        return {}
 
     def _csi_shape(self) -> tuple[int, ...] | None:
         return None

@@ -1,14 +1,12 @@
 """Kernel files. docs/kernel-sets.md describes them."""
 
 import dataclasses
-import os
 import re
-import secrets
 from collections.abc import Mapping
-from pathlib import Path
 
 import numpy as np
 
+from turborx._files import replacing
 from turborx._table import Row, read_rows
 from turborx._text import PathLike
 from turborx.volterra import headings, terms
@@ -80,18 +78,5 @@ def _coefficient(row: Row, imaginary_first: bool) -> complex:
 def write_kernels(path: PathLike, kernels: Mapping[str, complex]) -> None:
     """An existing file is replaced only once the new one is whole."""
     lines = [f"{name},{h.real!r},{h.imag!r}\n" for name, h in kernels.items()]
-    target = Path(path).resolve()
-    partial = target.with_name(f".{secrets.token_hex(8)}.partial")
-    try:
-        if target.exists() and not target.is_file():
-            raise ValueError(f"cannot write {path}: it is not a plain file")
-        with partial.open("x") as file:
-            file.writelines(["term,real,imag\n", *lines])
-            file.flush()
-            os.fsync(file.fileno())
-        partial.replace(target)
-    except OSError as error:
-        raise ValueError(f"cannot write {path}: {error.strerror}") from None
-    finally:
-        if partial.exists():
-            partial.unlink()
+    with replacing(path) as partial:
+        partial.write_text("".join(["term,real,imag\n", *lines]))

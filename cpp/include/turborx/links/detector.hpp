@@ -49,6 +49,8 @@ class Detector {
   virtual void read_phasors(int /*place*/, Sample* /*out*/) const {}
   /// Its estimate of the channel, laid out as Observation::csi. False if it makes none.
   virtual bool read_channel(int /*place*/, Sample* /*csi*/) const { return false; }
+  /// FrameShape::figures values.
+  virtual void read_figures(int /*place*/, double* /*out*/) const {}
 };
 
 }  // namespace turborx::inline TURBORX_TARGET

@@ -27,6 +27,10 @@ class ArrayStream final : public FrameStream {
     return out_.phasors == nullptr ? nullptr : out_.phasors + frame_at_[place] * shape_.phases;
   }
 
+  double* figures(int place) override {
+    return out_.figures == nullptr ? nullptr : out_.figures + frame_at_[place] * shape_.figures;
+  }
+
   Sample* csi(int place) override {
     return out_.csi == nullptr ? nullptr : out_.csi + frame_at_[place] * shape_.csi;
   }

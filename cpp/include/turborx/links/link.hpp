@@ -37,8 +37,9 @@ struct FrameShape {
   int symbols = 0;
   int bits_per_symbol = 0;
   int samples = 0;
-  int csi = 0;     ///< channel coefficients that the receiver is given or estimates
-  int phases = 0;  ///< phases that it estimates
+  int csi = 0;      ///< channel coefficients that the receiver is given or estimates
+  int phases = 0;   ///< phases that it estimates
+  int figures = 0;  ///< other estimates, which its link defines
 
   [[nodiscard]] int slots() const { return symbols * bits_per_symbol; }
 };
@@ -104,6 +105,7 @@ struct Reception {
   std::int32_t* rounds = nullptr;
   Sample* phasors = nullptr;  ///< estimates of exp(j phase)
   Sample* csi = nullptr;      ///< estimates of the channel, from a receiver that makes them
+  double* figures = nullptr;
 };
 
 class Link {

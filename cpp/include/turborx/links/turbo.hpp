@@ -22,6 +22,7 @@ class FrameStream {
   virtual std::optional<Observation> next(int place) = 0;
   /// Where to write the frame's phase estimates, or null.
   virtual Sample* phasors(int /*place*/) { return nullptr; }
+  virtual double* figures(int /*place*/) { return nullptr; }
   /// Where to write its channel estimate, or null.
   virtual Sample* csi(int place) = 0;
   virtual void finish(int place, std::span<const std::uint8_t> bits, FrameOutcome& outcome) = 0;
@@ -168,6 +169,7 @@ class TurboLoop {
     std::ranges::transform(code_.information(), bits_.begin(),
                            [words = words_.data()](int i) { return words[i] < 0; });
     if (Sample* const phasors = stream.phasors(lane)) detector_.read_phasors(lane, phasors);
+    if (double* const figures = stream.figures(lane)) detector_.read_figures(lane, figures);
     if (Sample* const csi = stream.csi(lane)) {
       outcome.estimated_channel = detector_.read_channel(lane, csi);
     }

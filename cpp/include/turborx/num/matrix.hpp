@@ -12,10 +12,10 @@ using SmallVector = std::array<Complex<double>, Size>;
 template <std::size_t Size>
 using SmallMatrix = std::array<SmallVector<Size>, Size>;
 
-template <std::size_t Size>
-Complex<double> dot(const SmallVector<Size>& a, const SmallVector<Size>& b) {
+template <class Row>
+Complex<double> dot(const Row& a, const Row& b) {
   Complex<double> sum{};
-  for (std::size_t i = 0; i < Size; ++i) sum = sum + a[i] * b[i];
+  for (std::size_t i = 0; i < a.size(); ++i) sum = sum + a[i] * b[i];
   return sum;
 }
 
@@ -34,16 +34,17 @@ void add_conjugate(SmallVector<Size>& sum, const SmallVector<Size>& row,
 }
 
 /// For a Hermitian, positive definite matrix, by Gauss-Jordan elimination in place.
-template <std::size_t Size>
-SmallMatrix<Size> inverse_of(SmallMatrix<Size> matrix) {
-  for (std::size_t p = 0; p < Size; ++p) {
+template <class Matrix>
+Matrix inverse_of(Matrix matrix) {
+  const std::size_t size = matrix.size();
+  for (std::size_t p = 0; p < size; ++p) {
     const double scale = 1 / matrix[p][p].re;
     matrix[p][p] = {1, 0};
     for (auto& entry : matrix[p]) entry = entry * scale;
-    for (std::size_t i = 0; i < Size; ++i) {
+    for (std::size_t i = 0; i < size; ++i) {
       if (i == p) continue;
       const auto weight = std::exchange(matrix[i][p], {0, 0});
-      for (std::size_t j = 0; j < Size; ++j) matrix[i][j] = matrix[i][j] - weight * matrix[p][j];
+      for (std::size_t j = 0; j < size; ++j) matrix[i][j] = matrix[i][j] - weight * matrix[p][j];
     }
   }
   return matrix;
