@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from turborx import __version__, _core
-from turborx.cli import ber, exit_chart, fit, hdl, listing
+from turborx.cli import acoustic, ber, exit_chart, fit, hdl, listing
 from turborx.hdl_model.tools import ToolError
 
 BAD_INPUT = 2
@@ -21,6 +21,8 @@ app = typer.Typer(
 app.command("ber")(ber.ber)
 app.command("exit")(exit_chart.exit_chart)
 app.command("fit")(fit.fit)
+app.command("tx")(acoustic.tx)
+app.command("rx")(acoustic.rx)
 app.command("list")(listing.list_contents)
 app.add_typer(hdl.app, name="hdl")
 
