@@ -263,7 +263,7 @@ def test_the_command_reports_and_plots_the_bounds(cli, tmp_path):
     )
     points = json.loads(cli(*quick, "--json", "--plot", "sefdm.svg").stdout)["points"]
     assert ["channel_crlb_db" in point for point in points] == [True, True, False, False]
-    assert points[0]["float_stages"] == ["channel solve"]
+    assert points[0]["float_stages"] == ["channel estimation"]
     assert "Bayesian bound" in (tmp_path / "sefdm.svg").read_text()
 
 
@@ -365,6 +365,21 @@ def test_the_waterfall(receiver, ebn0_db, subcarriers, frames):
 @pytest.mark.parametrize("rule", ["sum-product", "min-sum"])
 def test_no_floor(rule):
     assert frame_errors("ep", 20, 5000, arith=["float", "fixed"], rule=rule) <= 5
+
+
+@pytest.mark.parametrize(
+    ("options", "receiver", "frames"),
+    [
+        ({"subcarriers": 256}, "ep", 200),
+        ({"order": 16}, "ep", 100),
+        ({"alpha": 0.6}, "dense-ep", 20),
+    ],
+    ids=str,
+)
+def test_errors_do_not_come_back_as_the_noise_falls(options, receiver, frames):
+    link = trx.Sefdm(**options)
+    results = trx.simulate(link, 30, receiver=receiver, arith=["float", "fixed"], frames=frames)
+    assert [point.frame_errors for point in results.points] == [0, 0]
 
 
 @slow

@@ -13,6 +13,7 @@ from turborx.kernels import Alphabet
 from turborx.links.base import Link, Receiver, option
 
 _TAP_POWERS = np.array(_core.SefdmOptions.tap_powers) / sum(_core.SefdmOptions.tap_powers)
+_MAX_FRAME_BITS = 1 << 20
 _WHOLE = ("interference cancellation", "demapper", "decoder")
 _BACK_END = ("demapper", "decoder")
 
@@ -36,7 +37,9 @@ class Sefdm(Link):
         "The link is modelled after the matched filters, and its guard interval is not charged."
     )
     receivers: ClassVar[Mapping[str, Receiver]] = {
-        "ep": Receiver("expectation propagation by FFT", "estimated", _WHOLE, ("channel solve",)),
+        "ep": Receiver(
+            "expectation propagation by FFT", "estimated", _WHOLE, ("channel estimation",)
+        ),
         "gmp-ep": _told("state-space recursions on a truncated model (Ma, Algorithm 1)"),
         "gmp-ep-vmp": Receiver(
             "the same with the paper's channel chain (Algorithm 2)",
@@ -64,7 +67,7 @@ class Sefdm(Link):
         """In a frame: as many as fit behind one pilot, and at least one."""
         code = cast(LdpcCode, self.code)
         bits_per_symbol = _core.sefdm(code._native, self._native_options()).shape.bits_per_symbol
-        return max(self.data_symbols * bits_per_symbol // code.n, 1)
+        return max(min(self.data_symbols * bits_per_symbol, _MAX_FRAME_BITS) // code.n, 1)
 
     @property
     def packets(self) -> int:

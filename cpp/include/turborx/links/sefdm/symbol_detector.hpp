@@ -23,7 +23,7 @@ class SefdmDetector : public Detector<A> {
     const double gain = estimator_ ? 1 : learn(seen.csi, frame);
     const double scale = gain / layout_.amplitude;
     frame.noise_var =
-        floored_variance(arithmetic_, std::max(*seen.noise_var * scale * scale, kLeastNoise));
+        floored_variance(arithmetic_, std::max(*seen.noise_var * scale * scale, least_noise()));
     each_batch(frame, [&](Symbols& symbols, int batch) {
       read_data(seen.samples, scale, batch, symbols.received);
     });
@@ -50,6 +50,7 @@ class SefdmDetector : public Detector<A> {
     each_subblock(frame, priors, [&](Symbols& /*symbols*/, int /*k*/, int bit) {
       matcher_.extrinsic(llr, bit, kLlrClip);
     });
+    if constexpr (A::kIsFixed) leave_room_for_checks(llr);
   }
 
   bool read_channel(int place, Sample* csi) const final {
@@ -122,8 +123,7 @@ class SefdmDetector : public Detector<A> {
   /// Most frames decode in their first round, so the estimate must have settled by then.
   static constexpr int kFirstPasses = 6;
   static constexpr int kPassesPerRound = 2;
-  /// The least that the default link.precision can express, which floats keep to as well.
-  static constexpr double kLeastNoise = 1.0 / 512;
+  static constexpr double kFixedLlrShare = 0.625;
 
   struct Frame {
     Frame(A& arithmetic, const SefdmLayout& layout)
@@ -135,6 +135,21 @@ class SefdmDetector : public Detector<A> {
     std::vector<PacketChannel> channels;
     double noise_var = 0;
   };
+
+  /// Told of less noise, the passes grow sure of a wrong symbol, and no check overturns it. One
+  /// pass has no such risk, but must not trust Phi's weak directions beyond the ADC's rounding.
+  [[nodiscard]] double least_noise() const {
+    if (!iterates()) return A::kIsFixed ? 1.0 / 128 : 1.0 / 512;
+    return std::clamp(0.1 / layout_.order, 1.0 / 512, 1.0 / 64);
+  }
+
+  /// A check's message saturates where an LLR does, and could not overturn a wrong one there.
+  void leave_room_for_checks(Array<A>& llr) const {
+    const auto bound = A::words(llr.signal().constant(kFixedLlrShare * llr.signal().largest()));
+    for (int i = 0; i < llr.size(); ++i) {
+      llr.keep(i, llr.signal().from_words(clamp(A::words(llr[i]), -bound, bound)));
+    }
+  }
 
   template <class Work>
   void each_batch(Frame& frame, const Work& work) {
