@@ -34,7 +34,7 @@ class LineFinder {
       best_noise = noise_var_;
       idle = -1;
     }
-    model_ = best;
+    model_ = std::move(best);
     valse_.attach(model_);
     set_noise(best_noise);
     settle(0);

@@ -42,7 +42,8 @@ class VolterraOperands {
 
   /// The lanes of `batch` in which the symbol `ahead` of a subblock's first is still in the frame.
   [[nodiscard]] TURBORX_INLINE auto in_frame(int batch, int ahead) const {
-    return lane_numbers_ < static_cast<A::Word>(subblocks_ - batch * A::kLanes - ahead / slots_);
+    const auto left = subblocks_ - batch * A::kLanes - ahead / slots_;
+    return lane_numbers_ < static_cast<A::Word>(left);
   }
 
   template <class Expression>

@@ -29,7 +29,7 @@ struct FtnLayout : FtnOptions {
         symbol_power(inserted_pilots ? 1 : 1 + pilot_power) {
     const int data = divide_up(code_bits, alphabet.bits());
     const int pilots = inserted_pilots && pilot_power > 0
-                           ? std::max(static_cast<int>(pilot_power * data + 0.5), 1)
+                           ? std::max(static_cast<int>(std::lround(pilot_power * data)), 1)
                            : 0;
     length = data + pilots;
     subblock = std::min(subblock, length);
@@ -73,7 +73,7 @@ struct FtnLayout : FtnOptions {
   std::vector<double> profile;            ///< the taps' mean powers, which sum to one
 
  private:
-  static const FtnOptions& checked(const FtnOptions& options) {
+  static FtnOptions checked(const FtnOptions& options) {
     require(options.tau > 0 && options.tau <= 1, "tau must be above 0 and at most 1");
     require(options.rolloff >= 0 && options.rolloff <= 1, "rolloff must be between 0 and 1");
     require(options.tap_decay >= 0 && options.tap_decay <= 100,

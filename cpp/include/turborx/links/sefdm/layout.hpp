@@ -71,7 +71,7 @@ struct SefdmLayout : SefdmOptions {
   std::vector<Number> pilot;     ///< of unit power
 
  private:
-  static const SefdmOptions& checked(const SefdmOptions& options) {
+  static SefdmOptions checked(const SefdmOptions& options) {
     require(options.alpha > 0 && options.alpha <= 1, "alpha must be above 0 and at most 1");
     require_between(options.subcarriers, kMinSubcarriers, kMaxSubcarriers, "subcarriers");
     require_between(options.group, 1, std::min(options.subcarriers, Alphabet::kMaxSlots), "group");

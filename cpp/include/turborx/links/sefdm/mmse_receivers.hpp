@@ -1,6 +1,8 @@
 // `gmp-ep`, `gmp-ep-vmp`, `dense-ep` and `mmse`. Their equalisers stay in floating point.
 #pragma once
 
+#include <optional>
+
 #include "turborx/links/sefdm/dense.hpp"
 #include "turborx/links/sefdm/state_space.hpp"
 #include "turborx/links/sefdm/symbol_detector.hpp"
@@ -77,7 +79,8 @@ class MmseDetector final : public SefdmDetector<A> {
                       to_host(symbols.expected_variance[k]), noise};
     }
     const auto noise_var = static_cast<Real>(pass.noise_var);
-    dense_ ? dense_->run(carriers_, noise_var) : state_space_->run(carriers_, noise_var);
+    if (dense_) dense_->run(carriers_, noise_var);
+    if (state_space_) state_space_->run(carriers_, noise_var);
     symbols.model_noise.resize(carriers_.size());
     for (int k = 0; k < std::ssize(carriers_); ++k) {
       symbols.equalised.keep(k, from_host(this->sample_, carriers_[k].mean));

@@ -1,7 +1,7 @@
 // What every SEFDM receiver shares: symbols in lanes, the channel, and the subblock demapper.
 #pragma once
 
-#include <optional>
+#include <memory>
 
 #include "turborx/kernels/ep.hpp"
 #include "turborx/links/detector.hpp"
@@ -86,7 +86,7 @@ class SefdmDetector : public Detector<A> {
         turns_(arithmetic.signal("link.phasor"), layout.subcarriers),
         matcher_(arithmetic, layout.alphabet),
         pilot_(layout.subcarriers) {
-    if (estimation != Estimation::none) estimator_.emplace(layout);
+    if (estimation != Estimation::none) estimator_ = std::make_unique<TapEstimator>(layout);
     for (int k = 0; k < layout.subcarriers; ++k)
       turns_.keep(k, complex_constant(turns_.signal(), layout.steering[k][0]));
     for (int slot = 0; slot < layout.group; ++slot)
@@ -294,7 +294,7 @@ class SefdmDetector : public Detector<A> {
   Signal<A> adc_;
   ComplexArray<A> turns_;
   MomentMatcher<A> matcher_;
-  std::optional<TapEstimator> estimator_;
+  std::unique_ptr<TapEstimator> estimator_;
   std::vector<double> energies_;  ///< of each slot of a subblock
   std::vector<Complex<double>> pilot_;
   std::vector<Complex<double>> responses_;

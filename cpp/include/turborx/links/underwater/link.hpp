@@ -30,7 +30,7 @@ struct UnderwaterOptions {
   /// The rms offset in tone spacings. Without it, the offset is what a null-tone search leaves.
   std::optional<double> cfo = std::nullopt;
   /// Frequency responses of `tones` values each, which take turns in place of the random paths.
-  std::vector<Sample> responses = std::vector<Sample>();
+  std::vector<Sample> responses{};  // NOLINT(readability-redundant-member-init): for GCC
 };
 
 /// What each tone carries. Tone k lies k - tones / 2 spacings above the carrier.
