@@ -190,7 +190,24 @@ def test_a_file_that_is_shorter_than_its_header_says(tmp_path, heard, name):
     soundfile.write(tmp_path / name, heard, 48000)
     whole = (tmp_path / name).read_bytes()
     (tmp_path / name).write_bytes(whole[: len(whole) // 2 + 1])
-    assert assert_nothing_wrong(acoustic.receive(tmp_path / name), SHORT) >= 16 * 70
+    report = acoustic.receive(tmp_path / name)
+    assert assert_nothing_wrong(report, SHORT) >= 16 * 70
+    assert "cut off" in report.problems[1]
+
+
+@pytest.mark.parametrize("stated", [0, 100_000])
+def test_a_header_that_was_never_finished(tmp_path, heard, stated):
+    soundfile.write(tmp_path / "a.wav", heard, 48000)
+    whole = bytearray((tmp_path / "a.wav").read_bytes())
+    whole[4:8], whole[40:44] = (36 + stated).to_bytes(4, "little"), stated.to_bytes(4, "little")
+    (tmp_path / "a.wav").write_bytes(whole)
+    assert acoustic.receive(tmp_path / "a.wav").payload == SHORT
+
+
+def test_the_channel_with_the_clearest_chirps_need_not_be_the_best(sent, heard, decode):
+    direct = through_water(sent / "short.wav", scale=-1.3e-3, snr_db=-1, paths=1)
+    report = decode(np.stack([direct, heard], axis=1))
+    assert (report.channel, report.payload) == (1, SHORT)
 
 
 def test_a_lost_chirp_costs_nothing_and_a_dropout_its_blocks(heard, decode):

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from numpy.typing import NDArray
 
 from turborx._plots import save_or_show
 from turborx._text import PathLike
@@ -13,6 +14,7 @@ if TYPE_CHECKING:
     from turborx.acoustic.report import Report
 
 _RANGE_DB = 30
+_ARRIVAL, _LEAD = 0.02, 8
 _MOST_COLUMNS = 1000
 
 
@@ -41,9 +43,15 @@ def _draw(report: "Report", figure: Figure) -> Figure:
     return figure
 
 
+def _from_first_arrival(profile: NDArray[np.float32]) -> NDArray[np.float32]:
+    """Each packet is timed afresh, which would show as a jump in every path."""
+    first = max(int(np.argmax(profile > _ARRIVAL)) - _LEAD, 0)
+    return np.pad(profile[first:], (0, first))
+
+
 def _draw_channel(axes: Axes, report: "Report") -> None:
     shown = report.blocks[:: -(-len(report.blocks) // _MOST_COLUMNS)]
-    powers = np.array([block.profile for block in shown]).T
+    powers = np.array([_from_first_arrival(block.profile) for block in shown]).T
     image = axes.imshow(
         10 * np.log10(powers.clip(10 ** (-_RANGE_DB / 10))),
         aspect="auto",
@@ -53,5 +61,5 @@ def _draw_channel(axes: Axes, report: "Report") -> None:
         vmin=-_RANGE_DB,
         vmax=0,
     )
-    axes.set(ylabel="Delay (ms)", title="Estimated channel")
+    axes.set(ylabel="Delay from before the first arrival (ms)", title="Estimated channel")
     axes.figure.colorbar(image, ax=axes, label="dB below the block's strongest path")

@@ -91,4 +91,6 @@ class Hydrophone:
 
 
 def _share_at_the_rails(samples: NDArray[np.float64]) -> float:
-    return float(np.mean((samples == samples.max()) | (samples == samples.min())))
+    low, high = samples.min(), samples.max()
+    margin = 5e-4 * high - 5e-4 * low  # for dither
+    return float(np.mean((samples >= high - margin) | (samples <= low + margin)))

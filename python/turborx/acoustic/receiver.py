@@ -37,7 +37,7 @@ def receive(
 ) -> Report:
     """Decodes what `send` wrote for the same `link`, from a sound file or SigMF.
 
-    `channel` counts from 0, and defaults to the one with the clearest chirps. If the recording
+    `channel` counts from 0, and by default each is tried until one gives it all. If the recording
     holds several payloads, `payload` picks one, from 0; the default is the most complete.
     The other keywords are those of `Underwater.receive`.
     """
@@ -51,23 +51,29 @@ def receive(
         link.receive, receiver=receiver, arith=arith, formats=formats, outer=outer, **decoder
     )
     with open_recording(Path(path)) as recording:
-        hydrophone, found = _listen(recording, PacketShape(link), channel)
-        packets = PacketDecoder(hydrophone, detect)
-        heard = list(packets.frames(found.times))
-    assemblies = _assemble(heard, packets.framing)
-    return _report(hydrophone, found, heard, assemblies, _chosen(assemblies, payload))
+        reports = []
+        for hydrophone, found in _listen(recording, PacketShape(link), channel):
+            packets = PacketDecoder(hydrophone, detect)
+            heard = list(packets.frames(found.times))
+            assemblies = _assemble(heard, packets.framing)
+            chosen = _chosen(assemblies, payload)
+            reports.append(_report(hydrophone, found, heard, assemblies, chosen))
+            if reports[-1].ok:
+                return reports[-1]
+    return max(reports, key=lambda r: (r.payload is not None, sum(b.crc_ok for b in r.blocks)))
 
 
 def _listen(
     recording: Recording, shape: PacketShape, channel: int | None
-) -> tuple[Hydrophone, Survey]:
+) -> list[tuple[Hydrophone, Survey]]:
+    """The channels to try, from the one with the clearest chirps."""
     channels = range(recording.channels)
     if channel is not None:
         channel = _checks.integer(f"the channel of {recording.path}", channel, 0, channels[-1])
     hydrophones = [Hydrophone(recording, i, shape) for i in channels if channel in (None, i)]
     shape.require_rate(str(recording.path), recording.rate, hydrophones[0].centre)
     surveys = [(hydrophone, survey(hydrophone)) for hydrophone in hydrophones]
-    return max(surveys, key=lambda pair: (pair[1].strength, not pair[1].silent))
+    return sorted(surveys, key=lambda pair: (-pair[1].strength, pair[1].silent))
 
 
 def _assemble(heard: list[HeardFrame], framing: Framing) -> list[Assembly]:
@@ -147,6 +153,8 @@ def _losses(hydrophone: Hydrophone, assembly: Assembly) -> list[str]:
         f"{lost} of {assembly.length} bytes are missing: {len(assembly.pieces)} of "
         f"{assembly.frames} frames passed their CRC."
     ]
+    if hydrophone.recording.unreadable:
+        problems.append("The file is cut off or damaged: a part of it cannot be read.")
     first, last = min(assembly.pieces), max(assembly.pieces)
     frame = hydrophone.shape.seconds(hydrophone.shape.frame)
     chirps = hydrophone.shape.seconds(hydrophone.shape.period(0))

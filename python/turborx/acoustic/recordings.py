@@ -6,7 +6,7 @@ import os
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 
 from turborx._text import read_text
 from turborx.acoustic.signal_files import SIGMF_SUFFIXES
+from turborx.acoustic.unfinished_wav import OpenEnded, unfinished_size_field
 
 _VALUES_AT_ONCE = 1 << 20
 _MAX_METADATA_BYTES = 64 << 20
@@ -31,6 +32,8 @@ class Recording:
     is_complex: bool = False
     centre: float | None = None
     """The frequency at 0 Hz of complex samples, if the file states it."""
+    unreadable: set[int] = field(default_factory=set)
+    """Where reads have come up short so far."""
 
     @property
     def seconds(self) -> float:
@@ -42,6 +45,8 @@ class Recording:
         step = max(_VALUES_AT_ONCE // self.channels, 1)
         for start in range(first, stop, step):
             samples = self.read(start, min(step, stop - start))[:, channel]
+            if len(samples) < min(step, stop - start):
+                self.unreadable.add(start)
             out[start - first :][: len(samples)] = np.where(np.isfinite(samples), samples, 0)
         return out
 
@@ -92,6 +97,8 @@ def _sound(path: Path, descriptor: int) -> Iterator[Recording]:
 def _reopened(descriptor: int) -> Any:
     import soundfile
 
+    if size_field := unfinished_size_field(descriptor):
+        return soundfile.SoundFile(OpenEnded(descriptor, size_field))
     os.lseek(descriptor, 0, os.SEEK_SET)
     return soundfile.SoundFile(os.dup(descriptor))
 
