@@ -4,6 +4,7 @@ string(REGEX MATCH "[0-9.]+" version "${version_line}")
 project(turborx VERSION ${version} LANGUAGES CXX)
 
 option(TURBORX_WERROR "Treat compiler warnings as errors" OFF)
+option(TURBORX_SANITIZE "Stop at any memory error or undefined behaviour" OFF)
 option(TURBORX_PYTHON "Also build the Python extension, as pip does" OFF)
 
 if(NOT CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang" OR MSVC)
@@ -25,6 +26,10 @@ add_compile_options(-ffp-contract=off -fno-math-errno -fno-trapping-math -Wall -
 string(REPLACE "-O3" "-O2 -ftree-vectorize" CMAKE_CXX_FLAGS_RELEASE "${CMAKE_CXX_FLAGS_RELEASE}")
 if(TURBORX_WERROR)
   add_compile_options(-Werror)
+endif()
+if(TURBORX_SANITIZE)
+  add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all -D_GLIBCXX_ASSERTIONS)
+  add_link_options(-fsanitize=address,undefined)
 endif()
 include_directories(cpp/include)
 

@@ -39,12 +39,13 @@ void bind_ldpc(py::module_& module) {
   module.attr("MAX_EDGES") = ParityCheck::kMaxEdges;
 
   py::classh<Code>(module, "Code")
-      .def(py::init([](int n, const Input<int>& row_start, const Input<int>& columns) {
+      .def(py::init([](int n, const Input<int>& row_start, const Input<int>& columns,
+                       const std::vector<int>& punctured) {
         ParityCheck checks{n,
                            {row_start.data(), row_start.data() + row_start.size()},
                            {columns.data(), columns.data() + columns.size()}};
         const py::gil_scoped_release released;
-        return Code(std::move(checks));
+        return Code(std::move(checks), punctured);
       }))
       .def_property_readonly("information", &Code::information)
       .def("encode", &encode)

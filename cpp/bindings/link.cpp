@@ -5,6 +5,12 @@
 namespace turborx::bindings {
 namespace {
 
+py::array_t<std::uint8_t> draw_bits(const Link& link, std::uint64_t seed, std::uint64_t frame) {
+  py::array_t<std::uint8_t> bits(link.code().k());
+  link.draw_bits(seed, frame, bits.mutable_data());
+  return bits;
+}
+
 py::array_t<Sample> transmit(const Link& link, const Input<std::uint8_t>& bits) {
   const py::ssize_t frames = bits.shape(0);
   const std::uint8_t* const from = data_of(bits, frames * link.code().k());
@@ -93,6 +99,11 @@ void bind_tally(py::module_& module) {
       .def_readonly("frame_errors", &Counts::frame_errors)
       .def_readonly("undetected_errors", &Counts::undetected_errors)
       .def_readonly("bit_errors", &Counts::bit_errors)
+      .def_readonly("bit_error_squares", &Counts::bit_error_squares)
+      .def_readonly("round_bit_errors", &Counts::round_bit_errors)
+      .def_readonly("round_bit_error_squares", &Counts::round_bit_error_squares)
+      .def_readonly("failed_frames", &Counts::failed_frames)
+      .def_readonly("channel_error_squares", &Counts::channel_error_squares)
       .def_readonly("iterations", &Counts::iterations)
       .def_readonly("rounds", &Counts::rounds)
       .def_readonly("channel_error", &Counts::channel_error)
@@ -124,6 +135,7 @@ void bind_link(py::module_& module) {
   py::classh<Link>(module, "Link")
       .def_property_readonly("shape", &Link::shape)
       .def("noise_var", &Link::noise_var)
+      .def("draw_bits", &draw_bits)
       .def("transmit", &transmit)
       .def("channel", &channel)
       .def("receive", &receive)

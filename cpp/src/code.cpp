@@ -81,7 +81,7 @@ void check_structure(const ParityCheck& h) {
 
 }  // namespace
 
-Code::Code(ParityCheck checks) : checks_(std::move(checks)) {
+Code::Code(ParityCheck checks, std::span<const int> punctured) : checks_(std::move(checks)) {
   check_structure(checks_);
   const std::vector<int> free_columns = order_substitutions();
   require(std::ssize(gap_rows_) <= kMaxGap, "encoding this matrix needs a dense solve of " +
@@ -91,6 +91,14 @@ Code::Code(ParityCheck checks) : checks_(std::move(checks)) {
   std::ranges::set_difference(free_columns, gap_columns_ | std::views::reverse,
                               std::back_inserter(information_));
   require(k() > 0, "the matrix has full column rank, so the code carries no information");
+  for (int column = 0; column < n(); ++column) {
+    const bool skipped = !punctured.empty() && punctured.front() == column;
+    punctured = punctured.subspan(skipped ? 1 : 0);
+    if (!skipped) sent_.push_back(column);
+  }
+  require(punctured.empty(), "punctured columns must rise, from 0 to n - 1");
+  require(std::ssize(sent_) >= k(), "puncturing leaves " + std::to_string(sent_.size()) +
+                                        " bits to carry " + std::to_string(k()));
 }
 
 /// Solves each check that has one unknown left; when none has, frees the leftmost unknown.

@@ -40,21 +40,39 @@ Counts Tally::counts() const {
 }
 
 void Tally::count(const FrameOutcome& outcome) {
-  const std::size_t group = (first_frame_ + counts_.frames) % Counts::kGroups;
-  ++counts_.frames;
+  const std::uint64_t frame = first_frame_ + counts_.frames++;
+  const std::size_t group = frame % Counts::kGroups;
   ++counts_.group_frames[group];
   if (outcome.bit_errors > 0) {
     ++counts_.frame_errors;
     ++counts_.group_errors[group];
     if (outcome.ok) ++counts_.undetected_errors;
+    if (counts_.failed_frames.size() < Counts::kMaxFailedFrames)
+      counts_.failed_frames.push_back(frame);
   }
-  counts_.bit_errors += outcome.bit_errors;
+  count_bit_errors(outcome);
   counts_.iterations += outcome.iterations;
   counts_.channel_error += outcome.channel_error;
+  counts_.channel_error_squares += outcome.channel_error * outcome.channel_error;
   counts_.channel_energy += outcome.channel_energy;
   counts_.rounds += outcome.rounds;
   std::ranges::transform(counts_.saturations, outcome.saturations, counts_.saturations.begin(),
                          std::plus{});
+}
+
+void Tally::count_bit_errors(const FrameOutcome& outcome) {
+  const auto& earlier = outcome.earlier_bit_errors;
+  const std::size_t rounds = std::max(earlier.size(), counts_.round_bit_errors.size());
+  counts_.round_bit_errors.resize(rounds, counts_.bit_errors);
+  counts_.round_bit_error_squares.resize(rounds, counts_.bit_error_squares);
+  const std::uint64_t last = outcome.bit_errors;
+  for (std::size_t round = 0; round < rounds; ++round) {
+    const std::uint64_t errors = round < earlier.size() ? earlier[round] : last;
+    counts_.round_bit_errors[round] += errors;
+    counts_.round_bit_error_squares[round] += errors * errors;
+  }
+  counts_.bit_errors += last;
+  counts_.bit_error_squares += last * last;
 }
 
 }  // namespace turborx

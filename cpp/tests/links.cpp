@@ -1,6 +1,7 @@
 // The library's interface, on every instruction set that this processor has.
 #include <cstdio>
 #include <cstdlib>
+#include <numbers>
 #include <string>
 #include <thread>
 
@@ -12,7 +13,7 @@ namespace {
 using namespace turborx;
 
 /// An array code: 3 by 12 blocks of 53, with shift i j in block (i, j).
-std::shared_ptr<const Code> array_code() {
+std::shared_ptr<const Code> array_code(std::span<const int> punctured = {}) {
   constexpr int kZ = 53;
   ParityCheck h;
   h.n = 12 * kZ;
@@ -20,7 +21,7 @@ std::shared_ptr<const Code> array_code() {
     for (int j = 0; j < 12; ++j) h.columns.push_back(j * kZ + (row + row / kZ * j) % kZ);
     h.row_start.push_back(h.edges());
   }
-  return std::make_shared<const Code>(h);
+  return std::make_shared<const Code>(h, punctured);
 }
 
 void codewords_satisfy_the_checks() {
@@ -73,6 +74,35 @@ void counts_agree_everywhere(const Options& options, const char* name, double eb
   }
 }
 
+void punctured_bits_are_recovered() {
+  const std::array punctured{0, 53, 200, 635};
+  const auto link = make_link(AwgnOptions{.order = 32}, array_code(punctured));
+  expect(link->shape().samples == 127);
+  expect(count(*link, {}, 30, 1).frame_errors == 0);
+}
+
+/// Under AddressSanitizer, whatever one of them keeps is a failure.
+void receivers_come_and_go() {
+  const auto code = array_code();
+  for (int i = 0; i < 10000; ++i) {
+    Tally tally(0, 0, 0);
+    make_link(AwgnOptions{}, code)->simulate({}, 1, 0, tally);
+    expect(tally.counts().frames == 0);
+  }
+}
+
+void valse_finds_a_line() {
+  std::vector<std::complex<double>> samples;
+  std::vector<int> indices;
+  for (int i = 0; i < 21; ++i) {
+    indices.push_back(i + i / 3);
+    samples.push_back(std::polar(2.0, 0.7 * indices.back()));
+  }
+  const LineSpectrum found = find_lines(samples, indices, 4);
+  expect(found.frequencies.size() == 1);
+  expect(std::abs(found.frequencies.at(0) * 2 * std::numbers::pi - 0.7) < 1e-6);
+}
+
 void bad_options_are_refused() {
   try {
     make_link(OfdmImOptions{.active = 5}, array_code());
@@ -107,5 +137,8 @@ void run_tests() {
   for (const char* name : {"jccd-valse", "jcd-gamp", "omp", "genie"}) {
     counts_agree_everywhere(underwater, name, 9);
   }
+  punctured_bits_are_recovered();
+  receivers_come_and_go();
+  valse_finds_a_line();
   bad_options_are_refused();
 }

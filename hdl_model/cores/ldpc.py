@@ -22,11 +22,13 @@ class LdpcCore(Core):
     decoder: DecoderSettings
 
     def __post_init__(self) -> None:
+        # The core takes every column, with zero for a punctured one.
+        object.__setattr__(self, "code", self.code._unpunctured)
         base = self.code.base_matrix
         if base is None:
             raise ValueError(
-                f"the ldpc core needs a quasi-cyclic code, built in or from a .qc file, "
-                f"and {self.code.name} is a plain matrix"
+                f"the ldpc core needs a quasi-cyclic code, and {self.code.name} is not made of "
+                f"shifted identity blocks"
             )
         blocks = int((base.shifts >= 0).sum())
         if base.z > MAX_Z or max(blocks, self.beats) > MAX_BLOCKS or self.beats < 2:

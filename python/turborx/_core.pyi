@@ -38,7 +38,9 @@ class DecoderOptions:
     ) -> None: ...
 
 class Code:
-    def __init__(self, n: int, row_start: NDArray[Any], columns: NDArray[Any], /) -> None: ...
+    def __init__(
+        self, n: int, row_start: NDArray[Any], columns: NDArray[Any], punctured: NDArray[Any], /
+    ) -> None: ...
     @property
     def information(self) -> list[int]: ...
     def encode(self, bits: NDArray[np.uint8], /) -> NDArray[np.uint8]: ...
@@ -134,6 +136,11 @@ class Counts:
     frame_errors: int
     undetected_errors: int
     bit_errors: int
+    bit_error_squares: int
+    round_bit_errors: list[int]
+    round_bit_error_squares: list[int]
+    failed_frames: list[int]
+    channel_error_squares: float
     iterations: int
     rounds: int
     channel_error: float
@@ -163,6 +170,7 @@ class Link:
     @property
     def shape(self) -> FrameShape: ...
     def noise_var(self, ebn0: float, /) -> float: ...
+    def draw_bits(self, seed: int, frame: int, /) -> NDArray[np.uint8]: ...
     def transmit(self, bits: NDArray[np.uint8], /) -> NDArray[np.complex64]: ...
     def channel(
         self, samples: NDArray[np.complex64], noise_var: float, seed: int, first_frame: int, /

@@ -105,7 +105,15 @@ def _run_loop(
     options = receiver_options(
         receiver, experiment.arith, experiment.formats, experiment.settings, rounds
     )
-    link._native().receive(link._inputs(seen, receiver), options, answer)
+    sent = link._code.sent_positions
+
+    def answer_for_every_column(by_column: Llrs) -> tuple[bool, int]:
+        llr = by_column[sent]
+        verdict = answer(llr)
+        by_column[sent] = llr
+        return verdict
+
+    link._native().receive(link._inputs(seen, receiver), options, answer_for_every_column)
 
 
 def _decode(experiment: "Experiment", llr: Llrs) -> Decoded:

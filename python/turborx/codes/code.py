@@ -2,9 +2,8 @@
 
 import hashlib
 import os
-import re
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property, partial
 from pathlib import Path
 from typing import Any, Self, Unpack
 
@@ -14,13 +13,11 @@ from scipy import sparse
 
 from turborx import _checks, _core
 from turborx._decoder import DecoderKeywords, DecoderSettings
+from turborx._files import replacing
 from turborx._text import PathLike
-from turborx.codes import construction, files
-from turborx.codes.quasi_cyclic import BaseMatrix, check_size
+from turborx.codes import construction, export, files, names, nr
+from turborx.codes.quasi_cyclic import BaseMatrix, check_size, detect
 from turborx.formats import FormatsLike, native_numerics, with_named_saturations
-
-_SHORTENED = re.compile(r"(.+):shorten=(-?\d{1,9})", re.IGNORECASE)
-_BUILTIN_FOLDER = Path(__file__).with_name("builtin")
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,34 +45,40 @@ class LdpcCode:
         parity_check: ArrayLike | sparse.sparray | sparse.spmatrix | BaseMatrix,
         *,
         name: str | None = None,
+        punctured: ArrayLike = (),
     ) -> None:
+        """`punctured` are the columns that are not sent."""
         self._base = parity_check if isinstance(parity_check, BaseMatrix) else None
         self._matrix = _binary_matrix(self._base.expand() if self._base else parity_check)
-        self._native = _core.Code(self.n, self._matrix.indptr, self._matrix.indices)
+        columns = self._matrix.shape[1]
+        self._punctured = _positions("punctured", punctured, columns)
+        self._sent = np.delete(np.arange(columns), self._punctured)
+        parts = self._matrix.indptr, self._matrix.indices, self._punctured
+        self._native = _core.Code(columns, *parts)
         self._information = np.array(self._native.information)
         self._name = name or f"({self.n}, {self.k})"
-        structure = np.concatenate([[self.n], self._matrix.indptr, self._matrix.indices])
+        structure = np.concatenate([[columns], *parts])
         self._digest = hashlib.sha256(structure.astype("<i8").tobytes()).digest()
 
     @staticmethod
     def load(source: PathLike) -> "LdpcCode":
-        """A built-in code by name, or the code in an alist or .qc file.
+        """A built-in code, a 5G code such as "nr:k=5376,n=8064", or the code in a file.
 
-        Either may be followed by ":shorten=N".
+        A file's name may be followed by ":z=N", and any code's by ":shorten=N" and ":puncture=N".
         """
         if not isinstance(source, str | os.PathLike):
             raise ValueError(f"code must be a name, a path or an LdpcCode, not {type(source)}")
-        if isinstance(source, str) and (match := _SHORTENED.fullmatch(source)):
-            return LdpcCode.load(match[1]).shortened(int(match[2]))
-        if isinstance(source, str) and source.lower() in _builtin_files():
-            return _load_builtin(source.lower())
-        if isinstance(source, str) and not Path(source).exists() and _looks_like_a_name(source):
-            raise _checks.unknown("code or file", source, builtin_names())
-        matrix = files.read_matrix(source)
-        try:
-            return LdpcCode(matrix, name=Path(source).name)
-        except ValueError as error:
-            raise ValueError(f"{source}: {error}") from None
+        source, suffixes = names.split_suffixes(source) if isinstance(source, str) else (source, [])
+        has_z = bool(suffixes) and suffixes[0][0] == "z"
+        code = _load(source, names.count_in(*suffixes.pop(0)) if has_z else None)
+        for key, text in suffixes:
+            if key == "z":
+                raise ValueError("z must come straight after the file's name, and only once")
+            if key == "shorten":
+                code = code.shortened(names.count_in(key, text))
+            else:
+                code = code.punctured(names.positions_in(text))
+        return code
 
     @classmethod
     def construct(cls, n: int, k: int, *, z: int | None = None, seed: int = 1) -> Self:
@@ -85,8 +88,45 @@ class LdpcCode:
     def shortened(self, bits: int) -> "LdpcCode":
         """The code with its first `bits` information bits fixed at zero, and not sent."""
         bits = _checks.integer("shorten", bits, 0, self.k - 1)
-        kept = np.delete(np.arange(self.n), self.information_positions[:bits])
-        return LdpcCode(self._matrix[:, kept], name=f"{self.name}:shorten={bits}") if bits else self
+        name = f"{self.name}:shorten={bits}"
+        return (
+            _without(self._matrix, self._information[:bits], self._punctured, name)
+            if bits
+            else self
+        )
+
+    def punctured(self, bits: int | ArrayLike) -> "LdpcCode":
+        """The code that leaves out its last `bits` bits, or those at the positions `bits`."""
+        if np.ndim(bits) == 0:
+            text = str(count := _checks.integer("puncture", bits, 0, self.n - self.k))
+            positions = np.arange(self.n - count, self.n)
+        else:
+            positions = _positions("puncture", bits, self.n)
+            text = names.ranges_of(positions) if positions.size else "0"
+        return LdpcCode(
+            self._base or self._matrix,
+            name=f"{self.name}:puncture={text if len(text) < 60 else text[:50] + '...'}",
+            punctured=np.concatenate([self._punctured, self._sent[positions]]),
+        )
+
+    def save(self, path: PathLike) -> str:
+        """Writes a .qc file if the name ends so, and otherwise an alist.
+
+        Returns what `load` takes to give this code back: the path, and any puncturing that the
+        format cannot hold.
+        """
+        left = self._punctured
+        if Path(path).suffix.lower() != ".qc":
+            lines = export.alist_lines(self._matrix)
+        elif base := self.base_matrix:
+            blocks = np.isin(np.arange(self._matrix.shape[1]), self._sent).reshape(-1, base.z)
+            lines = export.qc_lines(base, blocks.max(axis=1))
+            left = np.flatnonzero(~blocks[blocks.any(axis=1)])
+        else:
+            raise ValueError(f"{self.name} is not quasi-cyclic, so save it as an alist")
+        with replacing(path) as new, new.open("w") as file:
+            file.writelines(lines)
+        return f"{path}:puncture={names.ranges_of(left)}" if left.size else str(path)
 
     @property
     def name(self) -> str:
@@ -94,30 +134,44 @@ class LdpcCode:
 
     @property
     def n(self) -> int:
-        return int(self._matrix.shape[1])
+        """The bits that are sent."""
+        return self._sent.size
 
     @property
     def k(self) -> int:
-        """n minus the matrix's rank over GF(2)."""
+        """The matrix's columns less its rank over GF(2)."""
         return self._information.size
 
     @property
     def parity_check(self) -> sparse.csr_array:
+        """With a column for each punctured bit too."""
         return self._matrix.copy()
 
     @property
+    def sent_positions(self) -> NDArray[np.int64]:
+        """The n columns that are not punctured."""
+        return self._sent.copy()
+
+    @cached_property
     def base_matrix(self) -> BaseMatrix | None:
-        """The shifts and block size, if the code was given in quasi-cyclic form."""
-        return self._base
+        """The shifts and block size, if the code is quasi-cyclic."""
+        return self._base or detect(self._matrix)
+
+    @cached_property
+    def _unpunctured(self) -> "LdpcCode":
+        """What the decoder works on."""
+        return (
+            LdpcCode(self._base or self._matrix, name=self.name) if self._punctured.size else self
+        )
 
     @property
     def information_positions(self) -> NDArray[np.int64]:
-        """Where a codeword holds its information bits: the first k places, if H allows."""
+        """The columns that hold the information bits: the first k, if H allows."""
         return self._information.copy()
 
     def encode(self, bits: ArrayLike) -> NDArray[np.uint8]:
         """(frames, k) bits to (frames, n)."""
-        return self._native.encode(_checks.bits("bits", bits, self.k))
+        return self._as_sent(self._native.encode(_checks.bits("bits", bits, self.k)))
 
     def decode(
         self,
@@ -150,6 +204,9 @@ class LdpcCode:
         single = arith.lower() == "float" or (arith.lower() == "fixed" and llr.dtype == np.float32)
         dtype = np.float32 if single else np.float64
         llr = _checks.array("llr", llr, dtype, (None, self.n), infinite=True)
+        if self._punctured.size:
+            sent, llr = llr, np.zeros((len(llr), self._matrix.shape[1]), dtype)
+            llr[:, self._sent] = sent
         edges = (len(llr), self._matrix.nnz)
         first = None if messages is None else _checks.spread("messages", messages, dtype, edges)
         decode = self._native.decode32 if single else self._native.decode64
@@ -157,7 +214,11 @@ class LdpcCode:
         if arith.lower() == "fixed":
             self._restore_known_bits(llr, out)
         out["bits"] = (out["llr"] < 0).take(self._information, axis=1).view(np.uint8)
+        out["llr"] = self._as_sent(out["llr"])
         return with_named_saturations(out)
+
+    def _as_sent(self, by_column: NDArray[Any]) -> NDArray[Any]:
+        return by_column.take(self._sent, axis=1) if self._punctured.size else by_column
 
     def _restore_known_bits(self, llr: NDArray[Any], out: dict[str, Any]) -> None:
         """No word is infinite, so checks can outvote a known bit. Its frame is checked anew."""
@@ -176,36 +237,61 @@ class LdpcCode:
         return hash(self._digest)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return LdpcCode, (self._base or self._matrix,), {"_name": self._name}
+        build = partial(LdpcCode, name=self._name, punctured=self._punctured)
+        return build, (self._base or self._matrix,)
 
     def __repr__(self) -> str:
         return f"<LdpcCode {self.name}: n={self.n}, k={self.k}>"
 
 
 def builtin_names() -> list[str]:
-    return list(_builtin_files())
+    return list(names.builtin_files())
 
 
-def _looks_like_a_name(source: str) -> bool:
-    return not Path(source).suffix[1:].isalpha()
-
-
-@cache
-def _builtin_files() -> dict[str, Path]:
-    """wifi-648-1_2.qc holds wifi-648-1/2. In order of family, length and rate."""
-
-    def order(path: Path) -> tuple[str, int, float]:
-        family, length, rate = path.stem.split("-")
-        numerator, denominator = rate.split("_")
-        return family, int(length), int(numerator) / int(denominator)
-
-    paths = sorted(_BUILTIN_FOLDER.glob("*.qc"), key=order)
-    return {path.stem.replace("_", "/"): path for path in paths}
+def _load(source: PathLike, z: int | None) -> LdpcCode:
+    name = source.strip().lower() if isinstance(source, str) else ""
+    if name in names.builtin_files() or name.startswith(nr.PREFIX):
+        if z is not None:
+            raise ValueError(f"z is for a file that holds a base matrix, not for {source}")
+        return _load_nr(name) if name.startswith(nr.PREFIX) else _load_builtin(name)
+    if name and not Path(source).exists() and not Path(source).suffix[1:].isalpha():
+        raise _checks.unknown("code or file", source, [*builtin_names(), "nr:k=K,n=N"])
+    contents = files.read_matrix(source, None if z is None else _checks.integer("z", z, 1))
+    try:
+        name = Path(source).name + (f":z={z}" if z else "")
+        return LdpcCode(contents.matrix, name=name, punctured=contents.punctured)
+    except ValueError as error:
+        raise ValueError(f"{source}: {error}") from None
 
 
 @cache
 def _load_builtin(name: str) -> LdpcCode:
-    return LdpcCode(files.read_matrix(_builtin_files()[name]), name=name)
+    return LdpcCode(files.read_matrix(names.builtin_files()[name]).matrix, name=name)
+
+
+def _load_nr(name: str) -> LdpcCode:
+    try:
+        recipe = nr.recipe(name)
+    except ValueError as error:
+        raise ValueError(f"{name}: {error}") from None
+    if recipe.fillers.size:
+        return _without(recipe.base.expand(), recipe.fillers, recipe.punctured, name)
+    return LdpcCode(recipe.base, name=name, punctured=recipe.punctured)
+
+
+def _without(
+    matrix: sparse.csr_array, zeros: NDArray[Any], punctured: NDArray[Any], name: str
+) -> LdpcCode:
+    """A bit that is always zero adds nothing to any check, so its column can go."""
+    kept = np.delete(np.arange(matrix.shape[1]), zeros)
+    return LdpcCode(matrix[:, kept], name=name, punctured=np.flatnonzero(np.isin(kept, punctured)))
+
+
+def _positions(name: str, given: ArrayLike, count: int) -> NDArray[np.int64]:
+    values = _checks.numeric(name, given)
+    if values.size and (values.dtype.kind not in "iu" or values.min() < 0 or values.max() >= count):
+        raise ValueError(f"{name} takes positions from 0 to {count - 1}")
+    return np.unique(values).astype(np.int64)
 
 
 def _binary_matrix(given: Any) -> sparse.csr_array:

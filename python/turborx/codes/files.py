@@ -1,90 +1,111 @@
-"""Readers of alist and .qc files. docs/codes.md describes both."""
+"""Reads a parity-check matrix from a file, in any of the formats of docs/codes.md."""
 
-import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
+from turborx import _checks
 from turborx._text import PathLike, read_text
+from turborx.codes import arrays
+from turborx.codes.numbers import Numbers, read_numbers
 from turborx.codes.quasi_cyclic import EMPTY, BaseMatrix, check_size
 
 MAX_FILE_BYTES = 256 << 20
-
-_COMMENT = re.compile(r"(#|%|//).*")
-_SEPARATORS = str.maketrans(",;", "  ")
-_INTEGER = re.compile(r"[+-]?[0-9]{1,18}")
-_OTHER_CHARACTER = re.compile(r"[^0-9\s+-]")
+_NEEDS_Z = "If it is a base matrix, add its block size to the name, as in FILE:z=81"
 
 
 @dataclass(frozen=True)
-class _Numbers:
-    """A run of a file's integers, each with the line it came from."""
-
-    values: NDArray[np.int64]
-    lines: NDArray[np.int64]
-
-    def __getitem__(self, which: slice | NDArray[np.bool_]) -> "_Numbers":
-        return _Numbers(self.values[which], self.lines[which])
-
-    def require_within(self, lowest: int, highest: int, what: str) -> None:
-        wrong = self[(self.values < lowest) | (self.values > highest)]
-        if wrong.values.size:
-            raise ValueError(
-                f"line {wrong.lines[0]}: {what} must be from {lowest} to {highest}, "
-                f"not {wrong.values[0]}"
-            )
-
-    def require_count(self, count: int, what: str) -> None:
-        if self.values.size < count:
-            raise ValueError(f"the file ends after {self.values.size} of its {count} {what}")
-        if self.values.size > count:
-            raise ValueError(f"line {self.lines[count]}: more than the {count} {what} expected")
+class Contents:
+    matrix: Any
+    """A BaseMatrix, or zeros and ones."""
+    punctured: NDArray[np.intp] = field(default_factory=lambda: np.zeros(0, np.intp))
 
 
-def read_matrix(path: PathLike) -> sparse.csr_array | BaseMatrix:
-    """The first line tells the format, whatever the extension."""
-    text = read_text(path, MAX_FILE_BYTES)
+def read_matrix(path: PathLike, z: int | None = None) -> Contents:
+    """What the file holds tells its format, whatever the extension."""
+    text = None if _holds_arrays(path) else read_text(path, MAX_FILE_BYTES)
     try:
-        numbers = _read_numbers(text)
-        header = np.count_nonzero(numbers.lines == numbers.lines[0])
-        if header not in (2, 3):
-            raise ValueError(
-                f"line {numbers.lines[0]}: expected 'columns rows' (alist) "
-                f"or 'columns rows Z' (.qc), but found {header} numbers"
-            )
-        return _read_alist(numbers) if header == 2 else _read_qc(numbers)
+        if text is not None:
+            return _read_text(text, z)
+        matrix, stated = arrays.read_arrays(Path(path))
+        if z and stated not in (None, z):
+            raise ValueError(f"its Z is {stated}, not {z}")
+        return _of_array(matrix, z, stated)
     except ValueError as error:
         raise ValueError(f"{path}: {error}") from None
 
 
-def _read_numbers(text: str) -> _Numbers:
-    text = _COMMENT.sub("", text).translate(_SEPARATORS)
-    lines = text.split("\n")
-    counts = np.fromiter((len(line.split()) for line in lines), np.int64, len(lines))
-    if not counts.any():
-        raise ValueError("the file holds no numbers")
-    if _OTHER_CHARACTER.search(text):
-        raise _first_bad_word(lines)
+def _holds_arrays(path: PathLike) -> bool:
     try:
-        values = np.fromiter((int(word) for line in lines for word in line.split()), np.int64)
-    except (ValueError, OverflowError):
-        raise _first_bad_word(lines) from None
-    return _Numbers(values, np.repeat(np.arange(1, len(lines) + 1), counts))
+        if not Path(path).is_file():  # A look at a pipe would use it up.
+            return False
+        with Path(path).open("rb") as file:
+            return arrays.holds_arrays(file.read(16))
+    except OSError:
+        return False  # read_text names the cause.
 
 
-def _first_bad_word(lines: list[str]) -> ValueError:
-    number, word = next(
-        (number, word)
-        for number, line in enumerate(lines, 1)
-        for word in line.split()
-        if not _INTEGER.fullmatch(word)
+def _read_text(text: str, z: int | None) -> Contents:
+    banner = text.lstrip(' \t\n"').partition("\n")[0].lower()
+    numbers = read_numbers(text)
+    header = numbers.first_line().values
+    if banner.startswith("%%matrixmarket"):
+        return _of_array(_read_matrix_market(numbers, banner), z)
+    if header.size == 3 and z in (None, header[2]):
+        return _read_qc(numbers)
+    if z or (header.size > 3 and np.isin(numbers.values, (0, 1)).all()):
+        return _of_array(numbers.rows(header.size, "entries, as in the first row"), z)
+    if header.size == 2:
+        return Contents(_read_alist(numbers))
+    raise ValueError(
+        f"line {numbers.lines[0]}: expected 'columns rows' (alist) or 'columns rows Z' (.qc), "
+        f"but found {header.size} numbers. {_NEEDS_Z}"
     )
-    return ValueError(f"line {number}: expected a whole number, but found {word[:30]!r}")
 
 
-def _read_alist(numbers: _Numbers) -> sparse.csr_array:
+def _of_array(matrix: Any, z: int | None, stated: int | None = None) -> Contents:
+    """Zeros and ones are H itself, unless the user gives `z`."""
+    is_dense = isinstance(matrix, np.ndarray)
+    values = _checks.numeric("the matrix", matrix if is_dense else matrix.data)
+    if matrix.ndim != 2:
+        raise ValueError(f"the matrix must have two dimensions, not shape {matrix.shape}")
+    binary = ((values == 0) | (values == 1)).all()
+    if z is None and binary:
+        return Contents(matrix.T if matrix.shape[0] > matrix.shape[1] else matrix)
+    if not is_dense:
+        raise ValueError("a sparse matrix must hold only 0 and 1, and takes no z")
+    z = stated if z is None else z
+    if z is None:
+        raise ValueError(f"the matrix holds more than 0 and 1. {_NEEDS_Z}")
+    check_size(matrix.shape[1] * z, matrix.shape[0] * z)
+    if matrix.shape[0] > matrix.shape[1]:
+        raise ValueError("the base matrix has more rows than columns; transpose it")
+    return Contents(BaseMatrix(matrix, z))
+
+
+def _read_matrix_market(numbers: Numbers, banner: str) -> Any:
+    if "general" not in banner or "complex" in banner:
+        raise ValueError("line 1: a Matrix Market file must be general, and not complex")
+    header = numbers.first_line().rows(2 if "array" in banner else 3, "sizes")[0].tolist()
+    rows, columns, body = header[0], header[1], numbers[len(header) :]
+    check_size(columns, rows, *header[2:])
+    if "array" in banner:
+        body.require_count(rows * columns, "entries")
+        return body.values.reshape(columns, rows).T
+    width = 2 if "pattern" in banner else 3
+    table = body.rows(width, "numbers")
+    body[::width].require_count(header[2], "entries")
+    body[::width].require_within(1, rows, "a row number")
+    body[1::width].require_within(1, columns, "a column number")
+    values = table[:, 2] if width == 3 else np.ones(len(table), np.int64)
+    return sparse.coo_array((values, (table[:, 0] - 1, table[:, 1] - 1)), shape=(rows, columns))
+
+
+def _read_alist(numbers: Numbers) -> sparse.csr_array:
     columns, rows = numbers.values[:2].tolist()
     check_size(columns, rows)
     # The second line holds the largest weights, which only say how far lists are padded.
@@ -118,7 +139,7 @@ def _read_alist(numbers: _Numbers) -> sparse.csr_array:
 
 
 def _read_lists(
-    entries: _Numbers, weights: NDArray[np.int64], width: int, what: str
+    entries: Numbers, weights: NDArray[np.int64], width: int, what: str
 ) -> sparse.csr_array:
     entries.require_within(1, width, what)
     owners = np.repeat(np.arange(weights.size), weights)
@@ -131,21 +152,16 @@ def _read_lists(
     return sparse.csr_array((ones, (owners, entries.values - 1)), shape=(weights.size, width))
 
 
-def _read_qc(numbers: _Numbers) -> BaseMatrix:
+def _read_qc(numbers: Numbers) -> Contents:
     numbers[:3].require_within(1, 2**31, "each of columns, rows and Z")
     columns, rows, z = numbers.values[:3].tolist()
     check_size(columns * z, rows * z)
-    body = numbers[3:]
-    lines, lengths = np.unique(body.lines, return_counts=True)
-    for line, length in zip(lines, lengths, strict=True):
-        if length != columns:
-            raise ValueError(f"line {line}: expected {columns} shifts, but found {length}")
+    body, sent = numbers[3:], np.ones(columns, bool)
+    table = body.rows(columns, "shifts")
     # AFF3CT ends the file with a line that has a one for each block column that is sent.
-    if lines.size == rows + 1 and np.isin(body.values[-columns:], (0, 1)).all():
-        if not body.values[-columns:].all():
-            raise ValueError(f"line {lines[-1]}: punctured columns are not supported")
-        body = body[:-columns]
+    if len(table) == rows + 1 and np.isin(table[-1], (0, 1)).all():
+        body, sent = body[:-columns], table[-1] == 1
     body.require_count(rows * columns, "shifts")
     body.require_within(EMPTY, z - 1, "a shift")
     check_size(columns * z, rows * z, int(np.count_nonzero(body.values != EMPTY)) * z)
-    return BaseMatrix(body.values.reshape(rows, columns), z)
+    return Contents(BaseMatrix(table[:rows], z), np.flatnonzero(~sent.repeat(z)))

@@ -1,5 +1,6 @@
 """Quasi-cyclic parity-check matrices."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,6 +10,8 @@ from scipy import sparse
 from turborx import _checks, _core
 
 EMPTY = -1
+MAX_BLOCKS = 1 << 24
+"""Of a base matrix that is found, not given."""
 
 
 def check_size(columns: int, rows: int, ones: int = 1) -> None:
@@ -48,3 +51,20 @@ class BaseMatrix:
         rows = (z * block_rows[:, None] + within).ravel()
         columns = (z * block_columns[:, None] + (within + shifts[:, None]) % z).ravel()
         return sparse.csr_array((np.ones(rows.size, np.uint8), (rows, columns)), shape=shape)
+
+
+def detect(matrix: sparse.csr_array) -> BaseMatrix | None:
+    """The largest blocks that are each zero or a shifted identity, as the matrix is ordered."""
+    rows, columns = (index.astype(np.int64) for index in matrix.nonzero())
+    height, width = matrix.shape
+    common = math.gcd(height, width, matrix.nnz)
+    for z in (z for z in range(common, 1, -1) if common % z == 0):
+        shape = (height // z, width // z)
+        leads = rows % z == 0
+        if math.prod(shape) > MAX_BLOCKS or np.count_nonzero(leads) * z != matrix.nnz:
+            continue
+        shifts = np.full(shape, EMPTY)
+        shifts[rows[leads] // z, columns[leads] // z] = columns[leads] % z
+        if (shifts[rows // z, columns // z] == (columns - rows) % z).all():
+            return BaseMatrix(shifts, z)
+    return None

@@ -34,9 +34,10 @@ def ldpc(
     """
     _checks.instance("code", code, LdpcCode)
     out = code._run_decoder(llr, arith, formats, DecoderSettings.of(**decoder), messages)
-    columns = code.parity_check.indices
+    matrix = code.parity_check
+    columns = matrix.indices
     edges = np.arange(columns.size)
     edge_to_bit = sparse.csr_array(
-        (np.ones(edges.size, np.float32), (edges, columns)), shape=(edges.size, code.n)
+        (np.ones(edges.size, np.float32), (edges, columns)), shape=(edges.size, matrix.shape[1])
     )
-    return LdpcOutput(**out, extrinsic=out["messages"] @ edge_to_bit)
+    return LdpcOutput(**out, extrinsic=code._as_sent(out["messages"] @ edge_to_bit))

@@ -13,7 +13,6 @@ from turborx.kernels import Alphabet
 from turborx.links.base import Link, Receiver, option
 
 _TAP_POWERS = np.array(_core.SefdmOptions.tap_powers) / sum(_core.SefdmOptions.tap_powers)
-_MAX_FRAME_BITS = 1 << 20
 _WHOLE = ("interference cancellation", "demapper", "decoder")
 _BACK_END = ("demapper", "decoder")
 
@@ -67,7 +66,8 @@ class Sefdm(Link):
         """In a frame: as many as fit behind one pilot, and at least one."""
         code = cast(LdpcCode, self.code)
         bits_per_symbol = _core.sefdm(code._native, self._native_options()).shape.bits_per_symbol
-        return max(min(self.data_symbols * bits_per_symbol, _MAX_FRAME_BITS) // code.n, 1)
+        most = _core.MAX_SIDE // code._matrix.shape[1]
+        return max(min(self.data_symbols * bits_per_symbol // code.n, most), 1)
 
     @property
     def packets(self) -> int:
@@ -133,4 +133,5 @@ def _side_by_side(code: LdpcCode, copies: int) -> LdpcCode:
     if copies == 1:
         return code
     matrix = sparse.block_diag([code.parity_check] * copies, format="csr")
-    return LdpcCode(matrix, name=f"{copies} x {code.name}")
+    punctured = code._punctured + code.parity_check.shape[1] * np.arange(copies)[:, None]
+    return LdpcCode(matrix, name=f"{copies} x {code.name}", punctured=punctured)

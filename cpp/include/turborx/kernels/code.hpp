@@ -33,13 +33,16 @@ class Code {
   /// The most checks that may be left for the dense solve.
   static constexpr int kMaxGap = 24000;
 
-  explicit Code(ParityCheck checks);
+  /// A link does not send the `punctured` columns, which rise. All else here still has all n.
+  explicit Code(ParityCheck checks, std::span<const int> punctured = {});
 
   [[nodiscard]] const ParityCheck& checks() const { return checks_; }
   [[nodiscard]] int n() const { return checks_.n; }
   [[nodiscard]] int k() const { return static_cast<int>(information_.size()); }
   /// Where the information bits sit: the leftmost columns that can be chosen freely.
   [[nodiscard]] const std::vector<int>& information() const { return information_; }
+  /// The columns that are not punctured.
+  [[nodiscard]] const std::vector<int>& sent() const { return sent_; }
 
   /// Encodes 64 frames at once; frame f is bit f of every word.
   void encode_sliced(std::span<const std::uint64_t> bits, std::span<std::uint64_t> word) const;
@@ -59,6 +62,7 @@ class Code {
 
   ParityCheck checks_;
   std::vector<int> information_;
+  std::vector<int> sent_;
   std::vector<Substitution> substitutions_;
   std::vector<int> gap_rows_;
   std::vector<int> gap_columns_;

@@ -8,7 +8,7 @@
 
 namespace turborx::inline TURBORX_TARGET {
 
-/// A `Model` is built from its options and the code's length, and has:
+/// A `Model` is built from its options and the number of code bits sent, and has:
 ///   shape                      its FrameShape, with at least as many slots as code bits
 ///   interleaved()              whether slots are dealt at random
 ///   Modulator(model)           with modulate(slot bits, samples)
@@ -20,13 +20,20 @@ class CodedLink final : public Link {
  public:
   template <class Options>
   CodedLink(const Options& options, std::shared_ptr<const Code> code)
-      : code_(std::move(code)), model_(options, code_->n()), slots_(model_.shape.slots()) {
+      : code_(std::move(code)),
+        model_(options, static_cast<int>(code_->sent().size())),
+        slots_(model_.shape.slots()) {
     std::iota(slots_.begin(), slots_.end(), 0);
     if (model_.interleaved()) shuffle_slots();
   }
 
   [[nodiscard]] const Code& code() const override { return *code_; }
   [[nodiscard]] FrameShape shape() const override { return model_.shape; }
+
+  void draw_bits(std::uint64_t seed, std::uint64_t frame, std::uint8_t* bits) const override {
+    std::vector<std::uint8_t> word(code_->n());
+    CodewordSource(*code_, seed).draw(frame, bits, word.data());
+  }
 
   void transmit(const std::uint8_t* bits, std::int64_t frames, Sample* samples) const override {
     constexpr std::int64_t kFramesAtOnce = 64;
@@ -81,19 +88,24 @@ class CodedLink final : public Link {
   class Transmitter {
    public:
     explicit Transmitter(const CodedLink& link)
-        : slots_(link.slots_), modulator_(link.model_), slot_bits_(slots_.size()) {}
+        : slots_(link.slots_),
+          sent_(link.code().sent()),
+          modulator_(link.model_),
+          slot_bits_(slots_.size()) {}
 
     void send(std::span<const std::uint8_t> word, Sample* samples) {
       std::uint8_t* const slot_bits = slot_bits_.data();
-      for (std::size_t first = 0; first < slots_.size(); first += word.size()) {
-        const auto slots = slots_.subspan(first, std::min(word.size(), slots_.size() - first));
-        for (std::size_t i = 0; i < slots.size(); ++i) slot_bits[slots[i]] = word[i];
+      for (std::size_t first = 0; first < slots_.size(); first += sent_.size()) {
+        const auto slots = slots_.subspan(first, std::min(sent_.size(), slots_.size() - first));
+        const int* const sent = sent_.data();
+        for (std::size_t i = 0; i < slots.size(); ++i) slot_bits[slots[i]] = word[sent[i]];
       }
       modulator_.modulate(slot_bits, samples);
     }
 
    private:
     std::span<const int> slots_;
+    std::span<const int> sent_;
     Model::Modulator modulator_;
     std::vector<std::uint8_t> slot_bits_;
   };

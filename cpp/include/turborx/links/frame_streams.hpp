@@ -125,6 +125,10 @@ class SimulatedStream final : public FrameStream {
 
   Sample* csi(int /*place*/) override { return estimate_.data(); }
 
+  void go_on(int place, std::span<const std::uint8_t> bits, FrameOutcome& outcome) override {
+    outcome.earlier_bit_errors.push_back(in_flight_[place].errors_in(bits));
+  }
+
   void finish(int place, std::span<const std::uint8_t> bits, FrameOutcome& outcome) override {
     const Sent& sent = in_flight_[place];
     if (outcome.estimated_channel) {
@@ -132,8 +136,7 @@ class SimulatedStream final : public FrameStream {
       outcome.channel_error = link_.channel_energy(estimate_);
       outcome.channel_energy = link_.channel_energy(sent.csi);
     }
-    outcome.bit_errors = std::inner_product(bits.begin(), bits.end(), sent.bits.begin(), 0,
-                                            std::plus{}, std::bit_xor{});
+    outcome.bit_errors = sent.errors_in(bits);
     tally_.record(sent.frame, outcome);
   }
 
@@ -145,6 +148,11 @@ class SimulatedStream final : public FrameStream {
     std::uint64_t frame = 0;
     std::vector<std::uint8_t> bits;
     std::vector<Sample> csi;
+
+    [[nodiscard]] int errors_in(std::span<const std::uint8_t> decided) const {
+      return std::inner_product(decided.begin(), decided.end(), bits.begin(), 0, std::plus{},
+                                std::bit_xor{});
+    }
   };
 
   const Link& link_;

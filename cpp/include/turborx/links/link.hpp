@@ -118,6 +118,8 @@ class Link {
   [[nodiscard]] virtual const Code& code() const = 0;
   [[nodiscard]] virtual FrameShape shape() const = 0;
 
+  /// The information bits that simulate() sends in this frame.
+  virtual void draw_bits(std::uint64_t seed, std::uint64_t frame, std::uint8_t* bits) const = 0;
   /// Information bits to samples of unit mean power.
   virtual void transmit(const std::uint8_t* bits, std::int64_t frames, Sample* samples) const = 0;
   /// `first.frame` is the number of the first frame.

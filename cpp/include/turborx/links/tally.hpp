@@ -8,6 +8,7 @@
 #include <deque>
 #include <mutex>
 #include <optional>
+#include <vector>
 
 #include "turborx/num/formats.hpp"
 
@@ -15,6 +16,7 @@ namespace turborx {
 
 struct FrameOutcome {
   int bit_errors = 0;
+  std::vector<int> earlier_bit_errors;  ///< after each round but the last
   bool ok = false;
   int iterations = 0;
   int rounds = 0;
@@ -27,14 +29,21 @@ struct FrameOutcome {
 /// Every field adds across runs.
 struct Counts {
   static constexpr int kGroups = 32;
+  static constexpr std::size_t kMaxFailedFrames = 1000;
 
   std::uint64_t frames = 0;
   std::uint64_t frame_errors = 0;
   std::uint64_t undetected_errors = 0;  ///< wrong frames that passed every check
   std::uint64_t bit_errors = 0;
+  std::uint64_t bit_error_squares = 0;  ///< The frames' squares give the sums' uncertainty.
+  /// The same two after each round. Past their end, they are the final ones.
+  std::vector<std::uint64_t> round_bit_errors;
+  std::vector<std::uint64_t> round_bit_error_squares;
+  std::vector<std::uint64_t> failed_frames;  ///< the first kMaxFailedFrames
   std::uint64_t iterations = 0;
   std::uint64_t rounds = 0;
   double channel_error = 0;
+  double channel_error_squares = 0;
   double channel_energy = 0;  ///< zero if the channel is not estimated
   /// By frame number modulo kGroups, which lets two runs be compared on paired frames.
   std::array<std::uint64_t, kGroups> group_frames{};
@@ -59,6 +68,7 @@ class Tally {
 
  private:
   void count(const FrameOutcome& outcome);
+  void count_bit_errors(const FrameOutcome& outcome);
 
   std::uint64_t first_frame_;
   std::uint64_t max_frames_;

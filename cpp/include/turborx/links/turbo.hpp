@@ -25,6 +25,9 @@ class FrameStream {
   virtual double* figures(int /*place*/) { return nullptr; }
   /// Where to write its channel estimate, or null.
   virtual Sample* csi(int place) = 0;
+  /// The decisions of a round that is not the frame's last.
+  virtual void go_on(int /*place*/, std::span<const std::uint8_t> /*bits*/,
+                     FrameOutcome& /*outcome*/) {}
   virtual void finish(int place, std::span<const std::uint8_t> bits, FrameOutcome& outcome) = 0;
   /// No further frame will come.
   [[nodiscard]] virtual bool drained() const = 0;
@@ -37,7 +40,7 @@ class FrameStream {
 template <class A>
 class TurboLoop {
  public:
-  /// Slot `slots[i]` of the frame carries code bit i modulo n.
+  /// Slot `slots[i]` of the frame carries sent bit i, modulo their number.
   TurboLoop(A& arithmetic, Detector<A>& detector, const Link& link, std::span<const int> slots,
             const ReceiverOptions& options)
       : arithmetic_(arithmetic),
@@ -57,6 +60,7 @@ class TurboLoop {
     const int width = link.shape().bits_per_symbol;
     for (const int slot : slots) {
       const int symbol = slot / width;
+      columns_.push_back(code_.sent()[columns_.size() % code_.sent().size()]);
       places_.push_back((symbol / A::kLanes * width + slot % width) * A::kLanes +
                         symbol % A::kLanes);
     }
@@ -146,10 +150,13 @@ class TurboLoop {
     arithmetic_.move_saturations_to(frame.outcome.saturations);
     const auto* const llr = llr_.words();
     if (max_rounds_ > 1) frame.llr.assign(llr, llr + llr_.size() * A::kLanes);
-    const std::size_t n = words_.size();
-    for (std::size_t i = 0; i < n; ++i) words_[i] = static_cast<Decoder::Word>(llr[places_[i]]);
-    for (std::size_t i = n; i < places_.size(); ++i) {
-      auto& word = words_[i % n];
+    const std::size_t sent = code_.sent().size();
+    if (sent < words_.size()) std::ranges::fill(words_, 0);
+    for (std::size_t i = 0; i < sent; ++i) {
+      words_[columns_[i]] = static_cast<Decoder::Word>(llr[places_[i]]);
+    }
+    for (std::size_t i = sent; i < places_.size(); ++i) {
+      auto& word = words_[columns_[i]];
       const double sum = (word + llr[places_[i]]) * decoder_.arithmetic().unit();
       frame.outcome.saturations[input_signal_] +=
           decoder_.arithmetic().read_inputs(std::span(&sum, 1), &word);
@@ -161,13 +168,14 @@ class TurboLoop {
     FrameOutcome& outcome = frames_[lane].outcome;
     outcome.ok = verdict.ok;
     outcome.iterations += verdict.iterations;
+    std::ranges::transform(code_.information(), bits_.begin(),
+                           [words = words_.data()](int i) { return words[i] < 0; });
     if (!outcome.ok && outcome.rounds < max_rounds_) {
+      stream.go_on(lane, bits_, outcome);
       feed_back(frames_[lane]);
       open_round(lane);
       return true;
     }
-    std::ranges::transform(code_.information(), bits_.begin(),
-                           [words = words_.data()](int i) { return words[i] < 0; });
     if (Sample* const phasors = stream.phasors(lane)) detector_.read_phasors(lane, phasors);
     if (double* const figures = stream.figures(lane)) detector_.read_figures(lane, figures);
     if (Sample* const csi = stream.csi(lane)) {
@@ -181,12 +189,8 @@ class TurboLoop {
   void feed_back(const Frame& frame) {
     priors_.clear();
     auto* const priors = priors_.words();
-    for (std::size_t first = 0; first < places_.size(); first += words_.size()) {
-      const std::size_t count = std::min(words_.size(), places_.size() - first);
-      for (std::size_t i = 0; i < count; ++i) {
-        const int place = places_[first + i];
-        priors[place] = words_[i] - frame.llr[place];
-      }
+    for (std::size_t i = 0; i < places_.size(); ++i) {
+      priors[places_[i]] = words_[columns_[i]] - frame.llr[places_[i]];
     }
     for (int i = 0; i < priors_.size(); ++i) {
       const auto extrinsic = llr_.signal().from_sum(A::words(priors_[i]));
@@ -205,7 +209,8 @@ class TurboLoop {
   Array<A> priors_;
   Array<A> llr_;
   std::vector<Frame> frames_;
-  std::vector<int> places_;  ///< each slot's word in priors_ and llr_
+  std::vector<int> places_;   ///< each slot's word in priors_ and llr_
+  std::vector<int> columns_;  ///< and in words_
   std::vector<typename Decoder::Word> words_;
   std::vector<std::uint8_t> bits_;
 };
