@@ -13,7 +13,7 @@ import subprocess
 
 import turborx as trx
 from turborx import _core
-from turborx.cli import parsing
+from turborx import _parsing as parsing
 
 # Just past each waterfall. The underwater link's is an SNR of 5 dB.
 EBN0_DB = {"ofdm-im": 7.0, "satellite": 4.5, "ftn": 6.0, "sefdm": 6.5, "underwater": 7.17}

@@ -126,3 +126,15 @@ def enumerated_llr(words, log_likelihood, prior):
 def uncoded(n):
     """n - 1 free bits and one that is always zero, so that frames take every value of those."""
     return trx.LdpcCode(np.eye(1, n, n - 1, dtype=int))
+
+
+def counts(results):
+    """What must not depend on how a run was divided up. Sums of floats may differ in a last bit."""
+    return [
+        {
+            name: round(value, 9) if name == "channel_nmse_db" else value
+            for name, value in point.to_dict().items()
+            if not name.endswith("seconds")
+        }
+        for point in results.points
+    ]

@@ -10,7 +10,7 @@ import pytest
 
 import turborx as trx
 from helpers import alist_text
-from turborx.cli import parsing
+from turborx import _parsing as parsing
 
 QUICK = ("ber", "awgn", "--code", "wifi-648-1/2", "--frames", "400")
 POINT_FIELDS = {

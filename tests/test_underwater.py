@@ -154,6 +154,12 @@ def test_other_numerologies(options):
     assert [point.frame_errors for point in results.points] == [0, 0]
 
 
+def test_options_that_waste_slots_or_hide_paths_get_a_note():
+    assert not trx.Underwater()._notes()
+    assert "1328 of a frame's 2672 slots" in trx.Underwater(pilots=260)._notes()[0]
+    assert "no path later than 12.9 ms" in trx.Underwater(pilots=64)._notes()[-1]
+
+
 def bit_error_rate(modulation, receiver, snr_db, frames):
     link = trx.Underwater(modulation=modulation)
     options = {"snr_db": snr_db, "receiver": receiver, "frames": frames, "rule": "sum-product"}

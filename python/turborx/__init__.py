@@ -7,7 +7,9 @@ from turborx.formats import Formats
 from turborx.lines import valse
 from turborx.links import Awgn, Ftn, Observation, OfdmIm, Satellite, Sefdm, Underwater
 from turborx.results import Results
-from turborx.simulation import Interrupted, simulate
+from turborx.scenario import run_scenario
+from turborx.simulation import Interrupted, Stopped, simulate
+from turborx.stored import StoredResults, read_results
 from turborx.transfer import ExitChart, exit_chart
 from turborx.volterra import VolterraKernels
 
@@ -23,11 +25,15 @@ __all__ = [
     "Results",
     "Satellite",
     "Sefdm",
+    "Stopped",
+    "StoredResults",
     "Underwater",
     "VolterraKernels",
     "__version__",
     "exit_chart",
     "kernels",
+    "read_results",
+    "run_scenario",
     "simulate",
     "valse",
 ]

@@ -2,25 +2,46 @@
 
 import math
 import textwrap
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.text import Text
 
 from turborx._text import PathLike
+from turborx.campaign.points import Point
 
-if TYPE_CHECKING:
-    from turborx.results import Point, Results
+Style = dict[str, Any]
+Marks = list[tuple[Any, Point]]
 
 SUFFIXES = (".png", ".svg", ".pdf")
-_STYLES: dict[str, dict[str, Any]] = {
+_MOST_LABELS = 26
+_STYLES: dict[str, Style] = {
     "float": {"linestyle": "-", "marker": "o"},
     "double": {"linestyle": ":", "marker": "x"},
     "rtl": {"linestyle": ":", "marker": "+", "markersize": 11},
     "fixed": {"linestyle": "--", "marker": "s", "markerfacecolor": "none"},
 }
+
+
+@dataclass(frozen=True)
+class Curve:
+    label: str
+    arith: str
+    x: Sequence[Any]
+    points: Sequence[Point]
+
+
+@dataclass(frozen=True)
+class Chart:
+    title: Sequence[str]
+    curves: Sequence[Curve]
+    x_label: str = "Eb/N0 (dB)"
+    ber_only: bool = False
+    losses: Sequence[str] = ()
 
 
 def check_destination(path: PathLike) -> None:
@@ -37,8 +58,8 @@ def check_destination(path: PathLike) -> None:
         raise ValueError(f"cannot write {path}: {error.strerror}") from None
 
 
-def plot(results: "Results", path: PathLike | None) -> Figure:
-    return save_or_show(lambda figure: _draw(results, figure), path)
+def plot(chart: Chart, path: PathLike | None) -> Figure:
+    return save_or_show(lambda figure: _draw(chart, figure), path)
 
 
 def save_or_show(draw: Callable[[Figure], Figure], path: PathLike | None) -> Figure:
@@ -55,86 +76,100 @@ def save_or_show(draw: Callable[[Figure], Figure], path: PathLike | None) -> Fig
     return figure
 
 
-def _draw(results: "Results", figure: Figure) -> Figure:
-    panels = 2 + any(point.channel_nmse_db is not None for point in results.points)
-    figure.set_size_inches(3 + 4 * panels, 5.6)
+def _draw(chart: Chart, figure: Figure) -> Figure:
+    has_nmse = any(p.channel_nmse_db is not None for curve in chart.curves for p in curve.points)
+    panels = 1 if chart.ber_only else 2 + has_nmse
+    figure.set_size_inches(max(3 + 4 * panels, 11), 5.6)
     figure.subplots_adjust(left=0.07, right=0.98, top=0.86, bottom=0.14, wspace=0.1 * panels)
-    ber_axes, fer_axes, *nmse_axes = figure.subplots(1, panels, sharex=True)
-    curves = results.curves()
-    receivers = list(dict.fromkeys(receiver for receiver, _ in curves))
-    for index, ((receiver, arith), points) in enumerate(curves.items()):
-        colour = index if len(receivers) == 1 else receivers.index(receiver)
-        style = _STYLES[arith] | {"color": f"C{colour}", "label": f"{receiver}, {arith}"}
-        finite = [p for p in points if math.isfinite(p.ebn0_db)]
-        _draw_curve(ber_axes, fer_axes, finite, style)
-        for axes in nmse_axes:
-            _draw_nmse(axes, finite, style)
-    for axes in nmse_axes:
-        _draw_bounds(axes, results)
-    for axes, label in ((ber_axes, "Bit error rate"), (fer_axes, "Frame error rate")):
-        axes.set(xlabel="Eb/N0 (dB)", ylabel=label, yscale="log")
-        # Typeset powers of ten would take longer than all the rest, and Ctrl-C waits for the plot.
-        axes.yaxis.set_major_formatter(lambda rate, _: f"1e{math.log10(rate):.0f}")
-        axes.yaxis.set_minor_formatter("")
-        axes.set_ylim(10 ** math.floor(math.log10(min(axes.dataLim.minposy, 0.1))), 1.2)
-        axes.grid(which="major", alpha=0.5)
-        axes.grid(which="minor", alpha=0.15)
-    if curves:
-        ber_axes.legend(loc="lower left", fontsize="small", ncols=1 + len(curves) // 9)
-    _annotate(figure, fer_axes, results)
+    all_axes = figure.subplots(1, panels, sharex=True, squeeze=False)[0]
+    labels = list(dict.fromkeys(curve.label for curve in chart.curves))
+    for index, curve in enumerate(chart.curves):
+        colour = index if len(labels) == 1 else labels.index(curve.label)
+        label = ", ".join(filter(None, (curve.label, curve.arith)))
+        style = _STYLES.get(curve.arith, _STYLES["float"]) | {"color": f"C{colour}", "label": label}
+        marks = [(x, p) for x, p in zip(curve.x, curve.points, strict=True) if x != math.inf]
+        for axes, draw in zip(all_axes, (_draw_ber, _draw_fer, _draw_nmse), strict=False):
+            draw(axes, marks, style)
+    for axes, label in zip(all_axes, ("Bit error rate", "Frame error rate"), strict=False):
+        _set_rate_axis(axes, label)
+    for axes in all_axes[2:]:
+        _draw_bounds(axes, chart)
+    _annotate(figure, list(all_axes), chart)
     return figure
 
 
-def _draw_curve(
-    ber_axes: Axes, fer_axes: Axes, points: "list[Point]", style: dict[str, Any]
-) -> None:
-    counted = [p for p in points if p.frame_errors]
-    ebn0_db = [p.ebn0_db for p in counted]
-    ber_axes.plot(ebn0_db, [p.ber for p in counted], **style)
-    margins = [[p.fer - p.fer_low for p in counted], [p.fer_high - p.fer for p in counted]]
-    fer_axes.errorbar(ebn0_db, [p.fer for p in counted], margins, capsize=3, **style)
-    clean = [p for p in points if not p.frame_errors]
-    bound: dict[str, Any] = style | {"linestyle": "none", "marker": "v", "markersize": 8}
-    fer_axes.plot([p.ebn0_db for p in clean], [p.fer_high for p in clean], **bound)
+def _set_rate_axis(axes: Axes, label: str) -> None:
+    axes.set(ylabel=label, yscale="log")
+    # Typeset powers of ten would take longer than all the rest, and Ctrl-C waits for the plot.
+    axes.yaxis.set_major_formatter(lambda rate, _: f"1e{math.log10(rate):.0f}")
+    axes.yaxis.set_minor_formatter("")
+    axes.set_ylim(10 ** math.floor(math.log10(min(axes.dataLim.minposy, 0.1))), 1.2)
+    axes.grid(which="major", alpha=0.5)
+    axes.grid(which="minor", alpha=0.15)
 
 
-def _draw_nmse(axes: Axes, points: "list[Point]", style: dict[str, Any]) -> None:
-    nmse_db = {p.ebn0_db: p.channel_nmse_db for p in points if p.channel_nmse_db is not None}
-    axes.plot(list(nmse_db), list(nmse_db.values()), **style)
-    axes.set(xlabel="Eb/N0 (dB)", ylabel="Channel NMSE (dB)")
+def _bars(axes: Axes, rows: list[tuple[Any, float, float, float]], style: Style) -> None:
+    """Each row is x, y, and the bar's reach below and above."""
+    x, y, below, above = ([row[i] for row in rows] for i in range(4))
+    axes.errorbar(x, y, [below, above], capsize=3, **style)
+
+
+def _draw_ber(axes: Axes, marks: Marks, style: Style) -> None:
+    rows = [(x, p.ber, p.ber - p.ber_low, p.ber_high - p.ber) for x, p in marks if p.bit_errors]
+    _bars(axes, rows, style)
+
+
+def _draw_fer(axes: Axes, marks: Marks, style: Style) -> None:
+    rows = [(x, p.fer, p.fer - p.fer_low, p.fer_high - p.fer) for x, p in marks if p.frame_errors]
+    _bars(axes, rows, style)
+    clean = [(x, p) for x, p in marks if not p.frame_errors]
+    bound: Style = style | {"linestyle": "none", "marker": "v", "markersize": 8}
+    axes.plot([x for x, _ in clean], [p.fer_high for _, p in clean], **bound)
+
+
+def _draw_nmse(axes: Axes, marks: Marks, style: Style) -> None:
+    known = ((x, p.channel_nmse_db, p) for x, p in marks)
+    _bars(axes, [(x, y, *p._nmse_margins_db()) for x, y, p in known if y is not None], style)
+    axes.set(ylabel="Channel NMSE (dB)")
     axes.grid(visible=True, alpha=0.5)
 
 
-def _draw_bounds(axes: Axes, results: "Results") -> None:
-    points = sorted(
-        (p for p in results.points if math.isfinite(p.ebn0_db)), key=lambda p: p.ebn0_db
-    )
-    lines = []
-    for field, label, dashes in (
+def _draw_bounds(axes: Axes, chart: Chart) -> None:
+    lines = {}
+    for name, label, dashes in (
         ("channel_crlb_db", "Cramér-Rao bound", "-."),
         ("channel_bayesian_bound_db", "Bayesian bound", ":"),
     ):
-        bound = {p.ebn0_db: getattr(p, field) for p in points if getattr(p, field) is not None}
-        if bound:
-            lines += axes.plot(list(bound), list(bound.values()), f"k{dashes}_", label=label)
+        for curve in chart.curves:
+            marks = ((x, getattr(p, name)) for x, p in zip(curve.x, curve.points, strict=True))
+            if bound := {x: y for x, y in marks if y is not None and x != math.inf}:
+                (lines[label],) = axes.plot(list(bound), list(bound.values()), f"k{dashes}_")
     if lines:
-        axes.legend(handles=lines, fontsize="small")
+        axes.legend(lines.values(), lines, fontsize="small")
 
 
-def _annotate(figure: Figure, fer_axes: Axes, results: "Results") -> None:
-    # A file's name may hold dollar signs, which are not mathematics.
-    title = "\n".join(textwrap.fill(line, 135) for line in results._describe())
-    figure.suptitle(title, fontsize="medium", parse_math=False)
+def _annotate(figure: Figure, all_axes: list[Axes], chart: Chart) -> None:
+    title = "\n".join(textwrap.fill(line, 135) for line in chart.title)
+    figure.suptitle(title, fontsize="medium")
+    for axes in all_axes:
+        axes.set_xlabel(chart.x_label)
+    if chart.curves:
+        handles = all_axes[0].containers[:_MOST_LABELS]
+        labels = [str(handle.get_label()) for handle in handles]
+        columns = 1 + len(labels) // 9
+        all_axes[0].legend(handles, labels, loc="lower left", fontsize="small", ncols=columns)
     key = "Bars are 95 % intervals. A triangle is the upper bound of a point with no errors."
     figure.text(0.98, 0.02, key, ha="right", fontsize="small", color="0.35")
-    losses = [f"{loss.receiver}: {loss}" for loss in results.losses()]
-    if losses:
-        fer_axes.text(
+    if chart.losses:
+        all_axes[1].text(
             0.03,
             0.03,
-            "\n".join(["Fixed-point loss", *losses]),
-            transform=fer_axes.transAxes,
+            "\n".join(["Fixed-point loss", *chart.losses]),
+            transform=all_axes[1].transAxes,
             fontsize="small",
             va="bottom",
             bbox={"facecolor": "white", "edgecolor": "0.8", "alpha": 0.85},
         )
+    # A file's name may hold dollar signs, which are not mathematics.
+    for text in figure.findobj(Text):
+        text.set_parse_math(False)

@@ -19,6 +19,16 @@ def binomial_interval(errors: int, trials: int) -> tuple[float, float]:
     return float(low), float(high)
 
 
+def sum_interval(total: float, squares: float, terms: int) -> tuple[float, float]:
+    """For a positive sum over frames, as multiples of it: a gamma of its mean and variance.
+
+    With equal terms in few frames, it is the exact Poisson interval.
+    """
+    shape = total**2 / max(squares - total**2 / terms, 1e-12 * total**2) if terms > 1 else 1.0
+    low, high = special.gammaincinv([shape, shape + 1], [_TAIL, 1 - _TAIL]) / shape
+    return float(low), float(high)
+
+
 @dataclass(frozen=True)
 class GroupedCurve:
     """Counts by point, in rising Eb/N0, and by group of frames."""

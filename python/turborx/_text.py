@@ -4,6 +4,7 @@ import codecs
 import os
 import unicodedata
 from pathlib import Path
+from typing import BinaryIO
 
 PathLike = str | os.PathLike[str]
 
@@ -21,20 +22,23 @@ _PLAIN = str.maketrans(
 )
 
 
-def read_text(path: PathLike, max_bytes: int) -> str:
+def read_text(path: PathLike, max_bytes: int, *, holes: bool = False) -> str:
     """The file with LF line ends and plain punctuation.
 
-    Only comments may hold more than ASCII, so a legacy code page needs no guessing.
+    Only comments may hold more than ASCII, so a legacy code page needs no guessing. With
+    `holes`, zero bytes are dropped and not refused.
     """
     try:
         with Path(path).open("rb") as file:
             too_long = os.fstat(file.fileno()).st_size > max_bytes
-            raw = b"" if too_long else file.read(max_bytes + 1)
+            raw = b"" if too_long else _read_up_to(file, max_bytes + 1)
     except OSError as error:
         raise ValueError(f"cannot read {path}: {error.strerror}") from None
     if too_long or len(raw) > max_bytes:
         raise ValueError(f"{path} is larger than the limit of {max_bytes >> 20} MiB")
-    text = raw.decode(_encoding(raw), errors="replace")
+    text = raw.decode(encoding_of(raw), errors="replace")
+    if holes and text.strip("\0"):
+        text = text.replace("\0", "")
     if "\0" in text:
         raise ValueError(f"{path} is not a text file")
     if not text.isascii() or "\x1a" in text:
@@ -42,7 +46,16 @@ def read_text(path: PathLike, max_bytes: int) -> str:
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
-def _encoding(raw: bytes) -> str:
+def _read_up_to(file: BinaryIO, limit: int) -> bytes:
+    """One read of `limit` bytes would allocate them all."""
+    chunks: list[bytes] = []
+    while limit > 0 and (chunk := file.read(min(limit, 1 << 22))):
+        chunks.append(chunk)
+        limit -= len(chunk)
+    return b"".join(chunks)
+
+
+def encoding_of(raw: bytes) -> str:
     for mark, encoding in _MARKS:
         if raw.startswith(mark):
             return encoding

@@ -1,36 +1,46 @@
 """Monte Carlo error rates."""
 
 import itertools
-import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from contextlib import AbstractContextManager, ExitStack
 from dataclasses import replace
 from typing import Any, Unpack
 
-import numpy as np
-
 from turborx import _checks, _core
-from turborx._decoder import DecoderKeywords, DecoderSettings
-from turborx._runner import Runner, Stop, Task, processors, progress_bar
-from turborx._sweep import sweep
-from turborx.formats import ARITHMETICS, FormatsLike, as_formats
+from turborx._decoder import DecoderKeywords
+from turborx._progress import progress_bar
+from turborx._text import PathLike
+from turborx.campaign.plan import Plan, plan_of
+from turborx.campaign.points import Point
+from turborx.campaign.results_file import CannotContinueError, ResultsFile
+from turborx.campaign.runner import Runner
+from turborx.campaign.tasks import Task
+from turborx.campaign.threads import Threads, Workers, processors
+from turborx.campaign.waterfall import follow_waterfall
+from turborx.formats import FormatsLike
 from turborx.hdl_model.tools import require_package
-from turborx.links.base import MAX_FRAMES, MAX_OUTER, MAX_SEED, Link, decibels
-from turborx.results import Point, Results
+from turborx.links.base import Link
+from turborx.results import Results
 
-MAX_POINTS = 10_000
 MAX_WORKERS = 1024
-_FRAME_ERRORS = 100
-_BITS_FOR_A_QUICK_LOOK = 16_000_000
-_FRAMES_FOR_A_GIVEN_TARGET = 1_000_000
 
 
-class Interrupted(KeyboardInterrupt):
-    """Ctrl-C during `simulate`. `results` holds every frame that was counted."""
+class _Unfinished:
+    runs: list[Results]
+    """Those of a scenario that had begun."""
 
-    def __init__(self, results: Results) -> None:
-        super().__init__()
-        self.results = results
+    @property
+    def results(self) -> Results:
+        """Every frame that was counted in the run that was cut short."""
+        return self.runs[-1]
+
+
+class Interrupted(KeyboardInterrupt, _Unfinished):
+    """Ctrl-C during a simulation."""
+
+
+class Stopped(OSError, _Unfinished):
+    """A full disk or a lost cluster ended a simulation."""
 
 
 def simulate(
@@ -47,6 +57,8 @@ def simulate(
     max_frames: int | None = None,
     seed: int = 0,
     workers: int | None = None,
+    cluster: str | None = None,
+    out: PathLike | None = None,
     progress: bool = True,
     **decoder: Unpack[DecoderKeywords],
 ) -> Results:
@@ -56,111 +68,110 @@ def simulate(
     frames, or else until `frame_errors` (100) or `max_frames` (about 16 million bits' worth, or a
     million frames if `frame_errors` is given). Counts do not depend on `workers`, which defaults to
     a thread for each processor. The remaining keywords are those of `LdpcCode.decode`.
+
+    `out` is a results file to continue from and add to. `cluster` is the address of a Dask
+    scheduler, or "local". See docs/campaigns.md.
     """
-    if not isinstance(link, Link):
-        raise ValueError(f"link must be a link such as turborx.OfdmIm(), not {link!r}")
-    receivers = list(dict.fromkeys(link._receiver_name(r) for r in _several("receiver", receiver)))
-    ariths = list(
-        dict.fromkeys(
-            _checks.choice("arith", a, (*ARITHMETICS, "rtl")) for a in _several("arith", arith)
-        )
-    )
-    levels = _levels(link, ebn0_db, snr_db)
-    stop = _stop(link, frames, frame_errors, max_frames)
-    runner = Runner(
+    plan = plan_of(
         link,
-        DecoderSettings.of(**decoder),
-        _checks.integer("outer", outer, 1, MAX_OUTER),
-        as_formats(formats),
-        _checks.integer("seed", seed, 0, MAX_SEED),
-        processors() if workers is None else _checks.integer("workers", workers, 1, MAX_WORKERS),
-        progress_bar(progress),
+        ebn0_db,
+        snr_db=snr_db,
+        receiver=receiver,
+        arith=arith,
+        formats=formats,
+        outer=outer,
+        frames=frames,
+        frame_errors=frame_errors,
+        max_frames=max_frames,
+        seed=seed,
+        **decoder,
     )
-    points: list[Point] = []
+    return run_plans([plan], workers=workers, cluster=cluster, out=out, progress=progress)[0]
+
+
+def run_plans(
+    plans: Sequence[Plan],
+    *,
+    workers: int | None = None,
+    cluster: str | None = None,
+    out: PathLike | None = None,
+    progress: bool = True,
+) -> list[Results]:
+    _check_cluster(plans, workers, cluster)
+    threads = (
+        processors() if workers is None else _checks.integer("workers", workers, 1, MAX_WORKERS)
+    )
+    file = None if out is None else ResultsFile(out)
+    points: list[list[Point]] = [[]]
+    failure: Interrupted | Stopped
     try:
         with ExitStack() as stack:
-            if "rtl" in ariths:
-                runner = replace(
-                    runner, core=stack.enter_context(_compiled_core(runner, receivers))
-                )
-            stack.enter_context(runner.progress)
-            for name in receivers:
-                if levels is None:
-                    sweep(runner, name, ariths, stop, points)
-                for level, arithmetic in itertools.product(levels or (), ariths):
-                    runner.run(Task(name, arithmetic, level, stop), points)
+            pool = (
+                stack.enter_context(_connected(cluster, threads)) if cluster else Threads(threads)
+            )
+            runner = Runner(pool, stack.enter_context(progress_bar(progress)), file)
+            for index, plan in enumerate(plans):
+                points += [[]] if index else []
+                _run(plan, runner, threads, points[-1])
+        return [_results(plan, counted) for plan, counted in zip(plans, points, strict=True)]
     except KeyboardInterrupt:
-        raise Interrupted(_results(runner, points, interrupted=True)) from None
-    return _results(runner, points, interrupted=False)
+        failure = Interrupted()
+    except CannotContinueError as error:
+        failure = Stopped(str(error))
+    failure.runs = [_results(plan, counted) for plan, counted in zip(plans, points, strict=False)]
+    failure.runs[-1] = replace(failure.runs[-1], interrupted=True)
+    raise failure from None
 
 
-def _compiled_core(runner: Runner, receivers: list[str]) -> AbstractContextManager[Any]:
-    for name in receivers:
-        if not runner.link.receivers[name].rtl_stages:
-            raise ValueError(f"arith rtl is not offered for {runner.link.name}'s receiver {name}")
+def _check_cluster(plans: Sequence[Plan], workers: int | None, cluster: str | None) -> None:
+    if cluster is None:
+        return
+    if not isinstance(cluster, str) or not cluster.strip():
+        raise ValueError(f"cluster must be 'local' or a scheduler's address, not {cluster!r}")
+    if workers is not None and cluster.lower() != "local":
+        raise ValueError("workers counts this machine's; leave it out with a scheduler's address")
+    if any("rtl" in plan.ariths for plan in plans):
+        raise ValueError("arith rtl runs on this machine's threads only; leave out cluster")
+
+
+def _connected(address: str, workers: int) -> AbstractContextManager[Workers]:
+    try:
+        from turborx.campaign.cluster import connected
+    except ImportError:
+        raise ValueError('a cluster needs Dask: pip install "turborx[cluster]"') from None
+    return connected("local" if address.lower() == "local" else address, workers)
+
+
+def _run(plan: Plan, runner: Runner, threads: int, points: list[Point]) -> None:
+    with ExitStack() as stack:
+        if "rtl" in plan.ariths:
+            core = stack.enter_context(_compiled_core(plan.task))
+            runner = replace(runner, workers=Threads(threads, core))
+        for name in plan.receivers:
+            task = replace(plan.task, receiver=name)
+            if plan.levels is None:
+                follow_waterfall(runner, task, plan.ariths, plan.stop, points)
+            for level, arith in itertools.product(plan.levels or (), plan.ariths):
+                runner.run(replace(task, arith=arith, ebn0_db=level), plan.stop, points)
+
+
+def _compiled_core(task: Task) -> AbstractContextManager[Any]:
     require_package("fxpmath", "arith rtl")
     # These need the hdl extra.
     from turborx.hdl_model.cores.ldpc import LdpcCore
     from turborx.hdl_model.cosimulation import compiled
 
-    return compiled(
-        LdpcCore(formats=runner.formats, code=runner.link._code, decoder=runner.decoder)
-    )
+    return compiled(LdpcCore(formats=task.formats, code=task.link._code, decoder=task.decoder))
 
 
-def _results(runner: Runner, points: list[Point], *, interrupted: bool) -> Results:
+def _results(plan: Plan, points: list[Point]) -> Results:
     return Results(
-        link=runner.link,
+        link=plan.task.link,
         points=tuple(points),
-        decoder=runner.decoder,
-        outer=runner.outer,
-        formats=runner.formats,
-        seed=runner.seed,
+        decoder=plan.task.decoder,
+        outer=plan.task.outer,
+        formats=plan.task.formats,
+        seed=plan.task.seed,
         isa=_core.active_isa(),
-        interrupted=interrupted,
+        sweep=plan.sweep,
     )
-
-
-def _several(name: str, given: Any) -> list[Any]:
-    if isinstance(given, np.ndarray):
-        given = given.flat
-    if isinstance(given, str) or not isinstance(given, Iterable):
-        return [given]
-    values = list(itertools.islice(given, MAX_POINTS + 1))
-    if not 1 <= len(values) <= MAX_POINTS:
-        raise ValueError(f"{name} must hold from 1 to {MAX_POINTS} values")
-    return values
-
-
-def _levels(link: Link, ebn0_db: Any, snr_db: Any) -> list[float] | None:
-    if ebn0_db is not None and snr_db is not None:
-        raise ValueError("give Eb/N0 or SNR, not both")
-    if ebn0_db is None and snr_db is None:
-        return None
-    name, given, shift = (
-        ("ebn0_db", ebn0_db, 0.0)
-        if snr_db is None
-        else ("snr_db", snr_db, link._snr_minus_ebn0_db())
-    )
-    levels = (decibels(name, value) - shift for value in _several(name, given))
-    return list(dict.fromkeys(decibels("ebn0_db", level) for level in levels))
-
-
-def _stop(link: Link, frames: int | None, frame_errors: int | None, max_frames: int | None) -> Stop:
-    if frames is not None:
-        if frame_errors is not None or max_frames is not None:
-            raise ValueError("frames runs an exact count; leave out frame_errors and max_frames")
-        return Stop(_checks.integer("frames", frames, 1, MAX_FRAMES))
-    if max_frames is None:
-        max_frames = _quick_look(link) if frame_errors is None else _FRAMES_FOR_A_GIVEN_TARGET
-    if frame_errors is None:
-        frame_errors = _FRAME_ERRORS
-    return Stop(
-        _checks.integer("max_frames", max_frames, 1, MAX_FRAMES),
-        _checks.integer("frame_errors", frame_errors, 1, MAX_FRAMES),
-    )
-
-
-def _quick_look(link: Link) -> int:
-    """Whole thousands of frames, which take about as long for any code."""
-    return min(1000 * math.ceil(_BITS_FOR_A_QUICK_LOOK / link.k / 1000), _FRAMES_FOR_A_GIVEN_TARGET)

@@ -10,7 +10,7 @@ import numpy as np
 
 from turborx import _checks
 from turborx._decoder import DecoderKeywords, DecoderSettings
-from turborx._runner import progress_bar
+from turborx._progress import progress_bar
 from turborx._text import PathLike
 from turborx._version import __version__
 from turborx.formats import ARITHMETICS, Formats, FormatsLike, as_formats

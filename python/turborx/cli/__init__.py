@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from turborx import __version__, _core
-from turborx.cli import acoustic, ber, exit_chart, fit, hdl, listing
+from turborx.cli import acoustic, ber, codes, exit_chart, fit, hdl, listing, stored
 from turborx.hdl_model.tools import ToolError
 
 BAD_INPUT = 2
@@ -19,6 +19,9 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 app.command("ber")(ber.ber)
+app.command("plot")(stored.plot)
+app.command("merge")(stored.merge)
+app.command("code")(codes.code)
 app.command("exit")(exit_chart.exit_chart)
 app.command("fit")(fit.fit)
 app.command("tx")(acoustic.tx)

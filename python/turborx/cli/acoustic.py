@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING, Annotated, cast
 import typer
 
 from turborx import _checks
+from turborx import _parsing as parsing
 from turborx._files import check_writable, replacing
-from turborx.cli import flags, parsing
+from turborx.cli import flags
 from turborx.cli.flags import option
 from turborx.links import Underwater
 
@@ -43,6 +44,8 @@ def tx(
     except OSError as error:
         raise ValueError(f"cannot read {payload}: {error.strerror}") from None
     seconds = send(data, out, link=chosen, rate=rate)
+    for note in chosen._notes():
+        print(note)
     print(
         f"Wrote {out}: {len(data)} bytes in {seconds:.1f} s, {8 * len(data) / seconds:.0f} bit/s."
     )
@@ -54,7 +57,7 @@ def rx(
     out: Annotated[Path | None, option("PAYLOAD", "Write the payload, if it is whole.")] = None,
     settings: flags.Settings = None,
     code: flags.Code = None,
-    channel: Annotated[int | None, option("N", "From 0, the left. Default: the clearest.")] = None,
+    channel: Annotated[int | None, option("N", "From 0, the left. Default: the best.")] = None,
     payload: Annotated[int | None, option("N", "Which of several payloads, from 0.")] = None,
     receiver: Annotated[str | None, option("NAME", "Default: jccd-valse.")] = None,
     arith: Annotated[str, option("NAME", "float, double or fixed.")] = "float",

@@ -1,18 +1,30 @@
 """`turborx ber`"""
 
 import json
+import math
 import sys
+from pathlib import Path
 from typing import Annotated, Any
 
-from turborx.cli import flags, parsing, report
-from turborx.cli.flags import option
-from turborx.simulation import Interrupted, simulate
+import typer
 
-INTERRUPTED = 130
+from turborx import _parsing as parsing
+from turborx.cli import flags, replays, report
+from turborx.cli.flags import option
+from turborx.links import LINKS
+from turborx.results import Results
+from turborx.scenario import KEYS, Scenario, read_scenario
+from turborx.simulation import Interrupted, Stopped
+from turborx.stored import merged
+
+STOPPED, INTERRUPTED = 1, 130
 
 
 def ber(
-    link: flags.LinkName = "ofdm-im",
+    context: typer.Context,
+    link: Annotated[
+        str, typer.Argument(metavar="LINK|SCENARIO.toml", help="See 'turborx list'.")
+    ] = "ofdm-im",
     settings: flags.Settings = None,
     code: flags.Code = None,
     receiver: Annotated[str | None, option("A,B", "Default: the link's first.")] = None,
@@ -37,42 +49,81 @@ def ber(
     ] = None,
     seed: flags.Seed = 0,
     workers: Annotated[int | None, option("N", "Threads. Default: every processor.")] = None,
+    cluster: Annotated[str | None, option("ADDRESS", "A Dask scheduler, or 'local'.")] = None,
+    out: Annotated[
+        Path | None, option("RESULTS.csv", "Continue from this file, and add to it.")
+    ] = None,
+    replay: Annotated[str | None, option("FRAME", "Show what becomes of this one frame.")] = None,
     plot: flags.Plot = None,
     as_json: flags.Json = False,
 ) -> int:
     """Measure bit and frame error rates."""
+    scenario = _scenario(context, link, settings or [])
+    plot, as_json = scenario.values.get("plot"), scenario.values.get("json", False)
+    if replay is not None:
+        return replays.show(scenario, parsing.number("--replay", replay), as_json=as_json)
     flags.check_plot(plot)
-    try:
-        results = simulate(
-            parsing.link(link, settings or [], code),
-            parsing.levels("--ebn0", ebn0),
-            snr_db=parsing.levels("--snr", snr),
-            receiver=None if receiver is None else parsing.names(receiver),
-            arith=parsing.names(arith),
-            formats=formats,
-            rule=rule,
-            schedule=schedule,
-            iterations=iterations,
-            factor=factor,
-            offset=offset,
-            outer=outer,
-            frames=_count("--frames", frames),
-            frame_errors=_count("--frame-errors", frame_errors),
-            max_frames=_count("--max-frames", max_frames),
-            seed=seed,
-            workers=workers,
-        )
-    except Interrupted as interrupted:
-        results = interrupted.results
-        print("Interrupted. These are the frames counted so far.", file=sys.stderr)
+    runs, status = _run(scenario)
     if as_json:
-        print(json.dumps(results.to_dict(), indent=2, allow_nan=False), flush=True)
+        print(json.dumps(_as_dict(runs, scenario), indent=2, allow_nan=False), flush=True)
     else:
-        report.show(results)
-    if plot is not None and results.points:
-        results.plot(plot)
-    return INTERRUPTED if results.interrupted else 0
+        report.show_runs(runs)
+    if plot is not None and (
+        records := [r for run in runs for p in run.points for r in p._records]
+    ):
+        (merged(records) if scenario.sweep else runs[0]).plot(plot)
+    return status
 
 
-def _count(flag: str, text: str | None) -> Any:
-    return None if text is None else parsing.number(flag, text)
+def _scenario(context: typer.Context, link: str, settings: list[str]) -> Scenario:
+    """The file's, if LINK names one, with each flag that was given in place of its key."""
+    is_file = link.lower() not in LINKS and (link.lower().endswith(".toml") or Path(link).is_file())
+    scenario = read_scenario(link) if is_file else Scenario({"link": link})
+    values = {
+        name.removeprefix("as_"): _value(name, value)
+        for name, value in context.params.items()
+        if name.removeprefix("as_") in KEYS[1:] and _was_given(context, name)
+    }
+    kind = scenario.link_type
+    defaults = parsing.defaults_of(kind)
+    options = parsing.options(f"{kind.name} option", settings, defaults, values.pop("code", None))
+    values |= {"code": options.pop("code")} if "code" in options else {}
+    return scenario.overridden(values, options)
+
+
+def _was_given(context: typer.Context, name: str) -> bool:
+    source = context.get_parameter_source(name)
+    return source is not None and source.name != "DEFAULT"
+
+
+def _value(name: str, given: Any) -> Any:
+    flag = "--" + name.replace("_", "-")
+    if name in ("ebn0", "snr"):
+        return parsing.levels(flag, given)
+    return (
+        parsing.number(flag, given) if name in ("frames", "frame_errors", "max_frames") else given
+    )
+
+
+def _run(scenario: Scenario) -> tuple[list[Results], int]:
+    try:
+        return scenario.run(), 0
+    except Interrupted as interrupted:
+        print("Interrupted. These are the frames counted so far.", file=sys.stderr)
+        return interrupted.runs, INTERRUPTED
+    except Stopped as stopped:
+        print(f"turborx: error: {stopped}", file=sys.stderr)
+        return stopped.runs, STOPPED
+
+
+def _as_dict(runs: list[Results], scenario: Scenario) -> dict[str, Any]:
+    if not scenario.sweep:
+        return runs[0].to_dict()
+    whole: dict[str, Any] = {"interrupted": runs[-1].interrupted, "runs": [], "points": []}
+    for run in runs:
+        # JSON has no infinity.
+        sweep = {"sweep": {key: None if x == math.inf else x for key, x in run.sweep.items()}}
+        fields = run.to_dict()
+        whole["points"] += [point | sweep for point in fields.pop("points")]
+        whole["runs"].append(fields | sweep)
+    return whole

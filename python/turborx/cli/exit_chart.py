@@ -3,8 +3,9 @@
 import json
 from typing import Annotated
 
+from turborx import _parsing as parsing
 from turborx import transfer
-from turborx.cli import flags, parsing
+from turborx.cli import flags
 from turborx.cli.flags import option
 from turborx.cli.report import say, table
 

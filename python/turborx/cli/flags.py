@@ -14,7 +14,7 @@ LinkName = Annotated[str, typer.Argument(metavar="LINK", help="See 'turborx list
 Settings = Annotated[
     list[str] | None, option("KEY=VALUE", "An option of the link. Repeat for more.", "--set")
 ]
-Code = Annotated[str | None, option("NAME|FILE", "A built-in, alist or .qc code.")]
+Code = Annotated[str | None, option("NAME|FILE", "A built-in code, nr:k=K,n=N, or a matrix file.")]
 FormatsFile = Annotated[Path | None, option("FILE.toml", "Word lengths for fixed point.")]
 Rule = Annotated[str, option("NAME", "min-sum or sum-product.")]
 Schedule = Annotated[str, option("NAME", "layered or flooding.")]

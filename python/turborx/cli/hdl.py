@@ -11,9 +11,11 @@ from typing import TYPE_CHECKING, Annotated, Any, TypeVar, cast
 import typer
 
 from turborx import _checks
+from turborx import _parsing as parsing
 from turborx._decoder import DecoderSettings
-from turborx._runner import processors, progress_bar
-from turborx.cli import hdl_report, parsing
+from turborx._progress import progress_bar
+from turborx.campaign.threads import processors
+from turborx.cli import hdl_report
 from turborx.cli.flags import Factor, FormatsFile, Json, Offset, option
 from turborx.cli.report import say
 from turborx.formats import as_formats

@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from turborx.cli import parsing
+from turborx import _parsing as parsing
 from turborx.cli.report import say, table
 from turborx.codes import LdpcCode, builtin_names
 from turborx.links import LINKS, Link
@@ -24,11 +24,12 @@ def list_contents(
     say()
     codes = (LdpcCode.load(name) for name in builtin_names())
     say(table(["code", "n", "k"], ([c.name, str(c.n), str(c.k)] for c in codes), 1))
+    say("\nAlso every 5G NR code, named like nr:k=5376,n=8064 or nr:bg=2,z=384.")
 
 
 def _describe(link: Link) -> None:
     say(f"{link.name}: {link.summary}\n")
-    options = [["code", link._code.name, "a built-in name, or an alist or .qc file"]]
+    options = [["code", link._code.name, "a built-in name, a 5G code or a matrix file"]]
     for field in link._option_fields():
         choices = ", ".join(field.metadata["choices"])
         meaning = field.metadata["summary"] + (f": {choices}" if choices else "")

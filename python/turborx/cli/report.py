@@ -7,7 +7,8 @@ from rich import box
 from rich.console import Console
 from rich.table import Table
 
-from turborx.results import Point, Results
+from turborx.campaign.points import Point
+from turborx.results import Results
 
 _HEADINGS = (
     "receiver",
@@ -43,8 +44,16 @@ def table(headings: Sequence[str], rows: Iterable[Sequence[str]], text_columns: 
     return result
 
 
-def show(results: Results) -> None:
-    for line in results._describe():
+def show_runs(runs: Sequence[Results]) -> None:
+    for index, results in enumerate(runs):
+        if results.sweep:
+            swept = ", ".join(f"{key} {value}" for key, value in results.sweep.items())
+            say(("\n" if index else "") + f"== {swept}")
+        _show(results)
+
+
+def _show(results: Results) -> None:
+    for line in (*results._describe(), *results.link._notes()):
         say(line)
     say()
     curves = results.curves()

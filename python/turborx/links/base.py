@@ -5,6 +5,7 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, ClassVar, Unpack, cast
 
 import numpy as np
@@ -150,6 +151,19 @@ class Link(ABC):
             out["csi"] = _by_frame(out["csi"], self._csi_shape())
         return Reception(**with_named_saturations(out))
 
+    def replay(
+        self, frame: int, ebn0_db: float, seed: int = 0
+    ) -> tuple[NDArray[np.uint8], Observation]:
+        """The (1, k) bits and the observation of a simulation's frame, for `receive`."""
+        frame = _checks.integer("frame", frame, 0, MAX_FRAMES)
+        bits = self._native().draw_bits(_checks.integer("seed", seed, 0, MAX_SEED), frame)[None]
+        return bits, self.channel(self.transmit(bits), ebn0_db, seed, first_frame=frame)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """By its fields alone, without what it has cached."""
+        values = {field.name: getattr(self, field.name) for field in dataclasses.fields(self)}
+        return partial(type(self), **values), ()
+
     @abstractmethod
     def _native(self) -> _core.Link:
         """The link on the instruction set now in use."""
@@ -188,6 +202,10 @@ class Link(ABC):
     def _details(self) -> dict[str, Any]:
         """For JSON: what the options name but do not spell out."""
         return {}
+
+    def _notes(self) -> list[str]:
+        """What these options do that a user may not expect."""
+        return []
 
     def _frame_in_words(self) -> str:
         shape = self._native().shape

@@ -128,6 +128,23 @@ class Underwater(Link):
         measured = isinstance(self.responses, Responses)
         return _RANDOM_CHANNEL if measured else {"responses", "response_rate"}
 
+    def _notes(self) -> list[str]:
+        notes, slots = [], self._native().shape.slots
+        if slots > 1.1 * self._code.n:
+            notes.append(
+                f"{slots - self._code.n} of a frame's {slots} slots only repeat code bits. "
+                f"A code of {slots // self.blocks} bits would fill each block."
+            )
+        window_ms = 1e3 * self._plan.window / self.bandwidth
+        spread_ms = 1.5 + (self.paths - 1 + 3 * (self.paths - 1) ** 0.5) * self.path_gap_ms
+        is_random = not isinstance(self.responses, Responses)
+        if is_random and self._plan.window < self._plan.prefix and window_ms < spread_ms:
+            notes.append(
+                f"Uniform pilots find no path later than {window_ms:.1f} ms, and some come later. "
+                f"Use more pilots, or pilot_pattern=irregular."
+            )
+        return notes
+
     def _frame_in_words(self) -> str:
         return f"{self._native().shape.slots} slots on the data tones of one block"
 

@@ -1,5 +1,6 @@
 """Measured impulse responses, as the gains that they give the underwater link's tones."""
 
+import hashlib
 import os
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -31,6 +32,12 @@ class Responses:
     passband_rate: float | None
     """Of a sound file. Other taps are baseband."""
     on_tones: NDArray[np.complex64] = field(repr=False)
+
+    @property
+    def _digest(self) -> bytes:
+        return hashlib.sha256(
+            self.taps.tobytes() + repr((self.taps.shape, self.passband_rate)).encode()
+        ).digest()
 
 
 def measured_responses(link: "Underwater") -> Responses:

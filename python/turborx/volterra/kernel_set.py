@@ -1,4 +1,5 @@
 import cmath
+import hashlib
 import numbers
 import os
 from collections.abc import Iterator, Mapping
@@ -131,6 +132,10 @@ class VolterraKernels(Mapping[str, complex]):
 
     def __len__(self) -> int:
         return len(self._by_lags)
+
+    @property
+    def _digest(self) -> bytes:
+        return hashlib.sha256(repr(sorted(self._by_lags.items())).encode()).digest()
 
     def __hash__(self) -> int:
         return hash(frozenset(self._by_lags.items()))

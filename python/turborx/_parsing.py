@@ -4,8 +4,8 @@ import math
 from typing import Any
 
 from turborx import _checks
+from turborx.campaign.plan import MAX_POINTS
 from turborx.links import LINKS, Link
-from turborx.simulation import MAX_POINTS
 
 
 def names(text: str) -> list[str]:

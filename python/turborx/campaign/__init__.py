@@ -1,0 +1,1 @@
+"""Counting frames: on threads or a cluster, into memory or a results file."""

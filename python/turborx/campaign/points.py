@@ -1,0 +1,144 @@
+"""Counts as error rates with their intervals."""
+
+import dataclasses
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from turborx import _statistics
+from turborx.campaign.counts import BY_ROUND, Counts
+from turborx.campaign.records import Record, total
+
+_LEVELS = ("ebn0_db", "snr_db", "channel_crlb_db", "channel_bayesian_bound_db")
+_RATES = ("fer", "fer_low", "fer_high", "ber", "ber_low", "ber_high", "ber_by_round")
+_STAGES = ("fixed_stages", "float_stages", "rtl_stages")
+_COPIED = (
+    *("frames", "frame_errors", "undetected_errors", "bit_errors"),
+    *("seconds", "cpu_seconds", "saturations"),
+)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Point:
+    """One receiver and arithmetic at one Eb/N0. docs/simulation.md describes the fields."""
+
+    link: str
+    receiver: str
+    arith: str
+    csi: str
+    ebn0_db: float
+    snr_db: float
+    frames: int
+    frame_errors: int
+    undetected_errors: int
+    bits: int
+    bit_errors: int
+    mean_iterations: float
+    mean_rounds: float
+    seconds: float
+    cpu_seconds: float
+    saturations: dict[str, int]
+    fixed_stages: tuple[str, ...]
+    float_stages: tuple[str, ...]
+    rtl_stages: tuple[str, ...]
+    channel_nmse_db: float | None = None
+    channel_crlb_db: float | None = None
+    channel_bayesian_bound_db: float | None = None
+    failed_frames: tuple[int, ...] = field(repr=False)
+    _counts: Counts = field(repr=False, compare=False)
+    _records: tuple[Record, ...] = field(repr=False, compare=False)
+
+    @property
+    def fer(self) -> float:
+        return self.frame_errors / self.frames
+
+    @property
+    def fer_low(self) -> float:
+        return _statistics.binomial_interval(self.frame_errors, self.frames)[0]
+
+    @property
+    def fer_high(self) -> float:
+        return _statistics.binomial_interval(self.frame_errors, self.frames)[1]
+
+    @property
+    def ber(self) -> float:
+        return self.bit_errors / self.bits
+
+    @property
+    def ber_low(self) -> float:
+        return self._ber_interval()[0]
+
+    @property
+    def ber_high(self) -> float:
+        return self._ber_interval()[1]
+
+    @property
+    def ber_by_round(self) -> tuple[float, ...]:
+        """After each turbo round, up to the last that any frame ran."""
+        return tuple(point.ber for point in self._by_round())
+
+    def _by_round(self) -> "list[Point]":
+        """Only their bit errors differ."""
+        rounds = len(self._counts.round_bit_errors) + 1
+        sums = (self._counts.by_round(name, rounds) for name in BY_ROUND)
+        return [
+            replace(
+                self, bit_errors=errors, _counts=replace(self._counts, bit_error_squares=squares)
+            )
+            for errors, squares in zip(*sums, strict=True)
+        ]
+
+    def _ber_interval(self) -> tuple[float, float]:
+        if not self.bit_errors:
+            return 0.0, self.fer_high
+        low, high = _statistics.sum_interval(
+            self.bit_errors, self._counts.bit_error_squares, self.frames
+        )
+        return self.ber * low, min(self.ber * high, 1.0)
+
+    def _nmse_margins_db(self) -> tuple[float, float]:
+        """Down and up, with the channel's energy taken as exact."""
+        counts = self._counts
+        if counts.channel_error <= 0:
+            return 0.0, 0.0
+        low, high = _statistics.sum_interval(
+            counts.channel_error, counts.channel_error_squares, self.frames
+        )
+        return -10 * math.log10(low), 10 * math.log10(high)
+
+    def to_dict(self) -> dict[str, Any]:
+        names = [f.name for f in dataclasses.fields(self) if not f.name.startswith("_")]
+        row = {name: getattr(self, name) for name in [*names, *_RATES]}
+        # JSON has no infinity.
+        return {
+            name: None if value == math.inf else value
+            for name, value in row.items()
+            if value is not None
+        }
+
+
+def point_of(records: Sequence[Record]) -> Point:
+    """The records share no frame, and differ in nothing but their seed."""
+    settings, counts = records[0].settings, total(records)
+    about = {key.removeprefix("about."): text for key, text in settings.items()}
+    one_seed = len({record.settings["seed"] for record in records}) == 1
+    nmse_db = None
+    if counts.channel_energy > 0:
+        nmse_db = 10 * math.log10(max(counts.channel_error / counts.channel_energy, 1e-30))
+    described: dict[str, Any] = {
+        **{name: about[name].lower() for name in ("link", "receiver", "arith", "csi")},
+        **{name: float(about[name]) for name in _LEVELS if name in about},
+        **{name: tuple(filter(None, about[name].split("|"))) for name in _STAGES},
+        **{name: getattr(counts, name) for name in _COPIED},
+    }
+    return Point(
+        **described,
+        bits=counts.frames * int(about["k"]),
+        mean_iterations=counts.iterations / counts.frames,
+        mean_rounds=counts.rounds / counts.frames,
+        channel_nmse_db=nmse_db,
+        failed_frames=counts.failed_frames if one_seed else (),
+        _counts=counts,
+        _records=tuple(records),
+    )

@@ -1,0 +1,68 @@
+"""Runs one point: from where its results file left off, saving as it goes."""
+
+import time
+from contextlib import closing
+from dataclasses import dataclass
+
+from rich.progress import Progress, TaskID
+
+from turborx.campaign.counts import Counts, Stop
+from turborx.campaign.points import Point, point_of
+from turborx.campaign.records import Record, first_gap, total, without_overlaps
+from turborx.campaign.results_file import ResultsFile
+from turborx.campaign.tasks import Task
+from turborx.campaign.threads import Workers
+
+# A row is written when this share of the time so far is unsaved, within these bounds.
+_UNSAVED_SHARE, _SOONEST_SECONDS, _LATEST_SECONDS = 0.1, 0.25, 30.0
+
+
+@dataclass(frozen=True)
+class Runner:
+    workers: Workers
+    progress: Progress
+    file: ResultsFile | None = None
+
+    def run(self, task: Task, stop: Stop, points: list[Point]) -> Point:
+        """Adds the task's point to `points`; if interrupted, with the frames counted so far."""
+        records = self.file.records_of(task.settings) if self.file else []
+        label = f"{task.receiver} {task.arith} {task.ebn0_db:g} dB"
+        bar = self.progress.add_task(label, total=1, counts="")
+        try:
+            while stop.after(total(records)):
+                self._fill_first_gap(task, stop, records, bar)
+                records = without_overlaps(records)
+        finally:
+            self.progress.remove_task(bar)
+            if records:
+                points.append(point_of(without_overlaps(records)))
+        return points[-1]
+
+    def _fill_first_gap(self, task: Task, stop: Stop, records: list[Record], bar: TaskID) -> None:
+        before, (first, length) = total(records), first_gap(records)
+        left = (stop.after(before) or stop).within(length)
+        start = saved_at = time.monotonic()
+        counts = saved = Counts()
+
+        def save() -> None:
+            nonlocal saved, saved_at
+            if counts.frames > saved.frames:
+                record = Record(task.settings, first + saved.frames, counts - saved)
+                saved, saved_at = counts, time.monotonic()
+                records.append(record)
+                if self.file:
+                    self.file.append([record])
+
+        try:
+            with closing(self.workers.count(task, first, left)) as updates:
+                for counts in updates:
+                    self._show(bar, stop, before + counts)
+                    wait = min(_UNSAVED_SHARE * (saved_at - start), _LATEST_SECONDS)
+                    if self.file and time.monotonic() - saved_at >= max(wait, _SOONEST_SECONDS):
+                        save()
+        finally:
+            save()
+
+    def _show(self, bar: TaskID, stop: Stop, counts: Counts) -> None:
+        text = f"{counts.frame_errors} errors in {counts.frames} frames"
+        self.progress.update(bar, completed=stop.share_done(counts), counts=text)

@@ -1,0 +1,55 @@
+"""Counts frames on this machine's threads."""
+
+import os
+import time
+from collections.abc import Generator
+from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
+from contextlib import nullcontext
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Protocol
+
+from turborx import _core
+from turborx.campaign.counts import Counts, Stop
+from turborx.campaign.tasks import Task
+
+if TYPE_CHECKING:
+    from turborx.hdl_model.cosimulation import CompiledDecoder
+
+POLL_SECONDS = 0.1
+
+
+class Workers(Protocol):
+    def count(self, task: Task, first_frame: int, stop: Stop) -> Generator[Counts, None, None]:
+        """The counts so far, in frame order, every POLL_SECONDS or so and at the end."""
+
+
+@dataclass(frozen=True)
+class Threads:
+    threads: int
+    core: "CompiledDecoder | None" = None
+
+    def count(self, task: Task, first_frame: int, stop: Stop) -> Generator[Counts, None, None]:
+        tally = _core.Tally(first_frame, stop.max_frames, stop.frame_errors)
+        wall, cpu = time.perf_counter(), time.process_time()
+        with ThreadPoolExecutor(self.threads) as pool:
+            try:
+                running = {pool.submit(self.work, task, tally) for _ in range(self.threads)}
+                while running:
+                    finished, running = wait(running, POLL_SECONDS, FIRST_EXCEPTION)
+                    for worker in finished:
+                        worker.result()
+                    spent = time.perf_counter() - wall, time.process_time() - cpu
+                    yield Counts.of(tally.counts(), *spent)
+            finally:
+                tally.cancel()
+
+    def work(self, task: Task, tally: _core.Tally) -> None:
+        options, noise_var = task.native_options(), task.link.noise_var(task.ebn0_db)
+        with self.core.instance() if self.core and task.arith == "rtl" else nullcontext() as decode:
+            task.link._native().simulate(options, noise_var, task.seed, tally, decode)
+
+
+def processors() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1

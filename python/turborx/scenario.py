@@ -1,0 +1,211 @@
+"""Scenario files: what `turborx ber` takes, with sweeps. docs/campaigns.md describes them."""
+
+import itertools
+import math
+import os
+import re
+import tomllib
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from turborx import _checks, _parsing
+from turborx._text import PathLike, read_text
+from turborx.campaign.plan import MAX_POINTS, Plan, plan_of
+from turborx.codes import LdpcCode, names
+from turborx.formats import as_formats
+from turborx.links import LINKS, Link
+from turborx.results import Results
+from turborx.simulation import run_plans
+
+FILE_VERSION = 1
+MAX_RUNS = 10_000
+MAX_SCENARIO_POINTS = 1_000_000
+_MAX_FILE_BYTES = 1 << 20
+_DECODER = ("rule", "schedule", "iterations", "factor", "offset")
+_STOP = ("frames", "frame_errors", "max_frames")
+_OF_A_RUN = (
+    "code",
+    "receiver",
+    "arith",
+    "formats",
+    "ebn0",
+    "snr",
+    *_DECODER,
+    "outer",
+    *_STOP,
+    "seed",
+)
+_OF_THE_WHOLE = ("workers", "cluster", "out", "plot", "json")
+KEYS = ("link", *_OF_A_RUN, *_OF_THE_WHOLE)
+_PATHS = ("code", "formats", "kernels", "responses", "out", "plot")
+# Giving one of these on the command line drops the file's others.
+_RIVALS = {
+    "ebn0": ("snr",),
+    "snr": ("ebn0",),
+    "frames": _STOP,
+    "frame_errors": ("frames",),
+    "max_frames": ("frames",),
+    "cluster": ("workers",),
+    "workers": ("cluster",),
+}
+_STRING_OR_WORD = re.compile(r"""("(?:\\.|[^"\\\n])*"|'[^'\n]*')|\b(?i:true|false|inf)\b""")
+
+
+@dataclass(frozen=True)
+class Scenario:
+    values: dict[str, Any] = field(default_factory=dict)
+    options: dict[str, Any] = field(default_factory=dict)
+    """Of the link."""
+    sweep: dict[str, list[Any]] = field(default_factory=dict)
+    source: str = ""
+
+    @property
+    def link_type(self) -> type[Link]:
+        return LINKS[_checks.choice("link", self.values.get("link", "ofdm-im"), LINKS)]
+
+    def overridden(self, values: Mapping[str, Any], options: Mapping[str, Any]) -> "Scenario":
+        given = {_key("key", key, KEYS): value for key, value in values.items()}
+        gone = {*given, *options, *(rival for key in given for rival in _RIVALS.get(key, ()))}
+        return replace(
+            self,
+            values={key: value for key, value in self.values.items() if key not in gone} | given,
+            options=self.options | dict(options),
+            sweep={key: value for key, value in self.sweep.items() if key not in gone},
+        )
+
+    def run(self, *, progress: bool = True) -> list[Results]:
+        try:
+            plans = list(self.plans())
+        except ValueError as error:
+            raise ValueError(f"{self.source}: {error}" if self.source else error) from None
+        where = {key: self.values.get(key) for key in ("workers", "cluster", "out")}
+        return run_plans(plans, **where, progress=progress)
+
+    def plans(self) -> Iterator[Plan]:
+        load_code, load_formats, points = cache(LdpcCode.load), cache(as_formats), 0
+        runs = math.prod(map(len, self.sweep.values()))
+        for combination in itertools.product(*self.sweep.values()):
+            swept = dict(zip(self.sweep, combination, strict=True))
+            given = {key: x for key, x in self.values.items() if key in _OF_A_RUN} | swept
+            options = self.options | {k: given.pop(k) for k in swept if k not in _OF_A_RUN}
+            if "code" in given:
+                code = given.pop("code")
+                options["code"] = load_code(code) if isinstance(code, str) else code
+            if isinstance(given.get("formats"), str):
+                given["formats"] = load_formats(given["formats"])
+            plan = replace(plan_of(self.link_type(**options), **_keywords(given)), sweep=swept)
+            points = max(points, len(plan.receivers) * len(plan.ariths) * len(plan.levels or [0]))
+            if runs * points > MAX_SCENARIO_POINTS:
+                raise ValueError(f"it asks for more than {MAX_SCENARIO_POINTS} points")
+            yield plan
+
+
+def run_scenario(path: PathLike, *, progress: bool = True, **changes: Any) -> list[Results]:
+    """Runs a scenario file, and gives the results of each combination that it sweeps.
+
+    `changes` take the place of the file's keys. Its `plot` and `json` are for the command alone.
+    """
+    return read_scenario(path).overridden(changes, {}).run(progress=progress)
+
+
+def read_scenario(path: PathLike) -> Scenario:
+    text = read_text(path, _MAX_FILE_BYTES)
+    try:
+        lowered = _STRING_OR_WORD.sub(lambda match: match[1] or match[0].lower(), text)
+        return replace(_scenario(tomllib.loads(lowered), Path(path).parent), source=str(path))
+    except tomllib.TOMLDecodeError as error:
+        hint = "Text needs quotes, numbers a decimal point, and a path with \\ single quotes"
+        raise ValueError(f"{path} is not valid TOML: {error}. {hint}") from None
+    except (ValueError, RecursionError) as error:
+        raise ValueError(f"{path}: {error}") from None
+
+
+def _scenario(document: dict[str, Any], folder: Path) -> Scenario:
+    link_options = {key for link in LINKS.values() for key in _parsing.defaults_of(link)}
+    for key in document:
+        if _spelled(key) in link_options - set(KEYS):
+            raise ValueError(f"{key} is an option of a link, so it belongs under [set]")
+    values = _table("key", document, ("version", *KEYS, "set", "sweep"))
+    if (version := _checks.integer("version", values.pop("version", FILE_VERSION))) != FILE_VERSION:
+        raise ValueError(f"this turborx reads scenario version {FILE_VERSION}, not {version}")
+    link = Scenario(values).link_type
+    known = [key for key in _parsing.defaults_of(link) if key != "code"]
+    options = _table(f"{link.name} option", _fixed_table(values.pop("set", {})), known)
+    sweep = _table("key to sweep", values.pop("sweep", {}), (*known, *_OF_A_RUN))
+    for key in sweep.keys() & {*values, *options}:
+        raise ValueError(f"{key} is both given and swept")
+    sweep = {key: _steps(key, given) for key, given in sweep.items()}
+    if (runs := math.prod(map(len, sweep.values()))) > MAX_RUNS:
+        raise ValueError(f"the sweep has {runs} combinations, and the limit is {MAX_RUNS}")
+    _checks.flag("json", values.get("json", False))
+    return Scenario(
+        {key: _located(key, value, folder) for key, value in values.items()},
+        {key: _located(key, value, folder) for key, value in options.items()},
+        {key: [_located(key, value, folder) for value in steps] for key, steps in sweep.items()},
+    )
+
+
+def _fixed_table(given: Any) -> Any:
+    """A key that follows [set] is in that table, which is easy to overlook."""
+    for key, value in given.items() if isinstance(given, dict) else ():
+        if _spelled(key) in KEYS:
+            raise ValueError(f"{key} must come before [set]")
+        if isinstance(value, list | dict):
+            raise ValueError(f"{key} takes one value; for several, put it under [sweep]")
+    return given
+
+
+def _spelled(key: str) -> str:
+    return key.strip().lower().replace("-", "_").removesuffix("_db")
+
+
+def _key(kind: str, key: str, known: Any) -> str:
+    return _spelled(key) if _spelled(key) in known else _checks.choice(kind, key, known)
+
+
+def _table(kind: str, given: Any, known: Any) -> dict[str, Any]:
+    if not isinstance(given, dict):
+        raise ValueError("set and sweep must be tables, such as [set]")
+    table: dict[str, Any] = {}
+    for key, value in given.items():
+        if (name := _key(kind, key, known)) in table:
+            raise ValueError(f"{name} is given twice")
+        table[name] = value
+    return table
+
+
+def _steps(key: str, given: Any) -> list[Any]:
+    """A list, or text as --ebn0 takes it."""
+    steps = _parsing.levels(key, given) if isinstance(given, str) else given
+    if not isinstance(steps, list) or not 1 <= len(steps) <= MAX_POINTS:
+        raise ValueError(f"{key} must be swept over a list of 1 to {MAX_POINTS} values, or a range")
+    if any(isinstance(step, list | dict) for step in steps):
+        raise ValueError(f"{key} must be swept over single values")
+    whole = isinstance(given, str) and all(step.is_integer() for step in steps)
+    return list(dict.fromkeys(map(int, steps) if whole else steps))
+
+
+def _located(key: str, value: Any, folder: Path) -> Any:
+    """A file's name is taken from the scenario's folder."""
+    if key not in _PATHS:
+        return value
+    if not isinstance(value, str) or "\0" in value:
+        raise ValueError(f"{key} must be text in quotes, not {value!r}")
+    name = names.split_suffixes(value)[0] if key == "code" else value
+    is_file = key in ("formats", "out", "plot") or os.path.isfile(folder / name)  # noqa: PTH113
+    return str(folder / value) if is_file else value
+
+
+def _keywords(given: dict[str, Any]) -> dict[str, Any]:
+    """With the defaults of the command, which shows fixed point beside float."""
+    keywords: dict[str, Any] = {"arith": "float,fixed"} | given
+    for key in ("receiver", "arith"):
+        if isinstance(keywords.get(key), str):
+            keywords[key] = _parsing.names(keywords[key])
+    for key in ("ebn0", "snr"):
+        level = keywords.pop(key, None)
+        keywords[f"{key}_db"] = _parsing.levels(key, level) if isinstance(level, str) else level
+    return keywords
