@@ -18,8 +18,8 @@ from turborx.links import LINKS
 ABSURD = {
     "columns.alist": "1000000000 500000000\n3 6\n",
     "columns.mtx": "%%MatrixMarket matrix coordinate pattern general\n9 1000000000 1000000000\n",
-    "range.toml": 'ebn0 = "0:1:1e-9"\n',
-    "sweep.toml": '[sweep]\nseed = "1:1000"\nouter = "1:1000"\niterations = "1:1000"\n',
+    "range.toml": 'link = "awgn"\nebn0 = "0:1:1e-9"\n',
+    "sweep.toml": 'link = "awgn"\nsweep = {seed="1:1e3", outer="1:1e3", iterations="1:1e3"}',
 }
 RECEIVERS = 10_000
 

@@ -103,6 +103,8 @@ def test_a_shift_moves_the_ones_to_the_right(content, tmp_path):
         (with_line(QC, 3, "0 1"), "line 3: expected 3 shifts, but found 2"),
         (with_line(QC, 3, "0 3 -1"), "line 3: a shift must be from -1 to 2, not 3"),
         (with_line(QC, 4, ""), "ends after 3 of its 6 shifts"),
+        ("1,,0,1,1\n0,,1,1,0\n", "line 1: a cell is empty"),
+        ("#REF!,0,1,1\n0,1,1,0\n", "line 1: expected a whole number"),
         (QC + "0 0 0\n", "puncturing leaves 0 bits"),
         ("0 1 -1 2\n2 -1 0 0\n", "If it is a base matrix, add its block size"),
         (with_line(ALIST, 6, "1 1.5"), "line 6: expected a whole number, but found '1.5'"),

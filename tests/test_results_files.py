@@ -204,6 +204,7 @@ def in_a_spreadsheet(text):
         lambda text: text.replace("\n", "\n\n").encode("utf-16-be"),
         lambda text: text.upper().encode(),
         lambda text: ("sep=;\n" + text.replace(",", ";").replace(".", ",")).encode(),
+        lambda text: text.replace("first_frame", "First Frame").encode(),
         in_a_spreadsheet,
     ],
 )

@@ -110,6 +110,7 @@ def test_flags_take_the_place_of_keys_and_paths_follow_the_file(cli, tmp_path):
         ("[set]", "", r"belongs under \[set\]"),
         ("[sweep]", "", r"iterations must come before \[set\]"),
         ('"qpsk"', '["qpsk"]', r"put it under \[sweep\]"),
+        ('link = "awgn"', "", "must name a link"),
         ("0.75", "0,75", "line 5.*decimal point"),
         ("json = false", "FACTOR = 1", "factor is given twice"),
         ("json = false", "iterations = 1", "both given and swept"),

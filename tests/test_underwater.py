@@ -258,8 +258,19 @@ def test_files_of_responses_agree(tmp_path):
     fine[:, ::3] = TAPS
     oversampled = trx.Underwater(responses=fine, response_rate=3 * 4882.8125)
     np.testing.assert_allclose(gains_of(oversampled), expected, atol=1e-4)
-    (tmp_path / "h.csv").write_text("I,Q\n1,0\n0.5\n")
-    with pytest.raises(ValueError, match="line 3: expected 2 values"):
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("I,Q\n1,0\n0.5\n", "line 3: expected 2 values"),
+        ("I,Q\n#N/A,0\n1,0\n", "line 2: expected a number"),
+        ("Q,I\n1,0\n", "line 1: the columns must be I and then Q"),
+    ],
+)
+def test_a_table_that_could_be_misread_is_refused(text, message, tmp_path):
+    (tmp_path / "h.csv").write_text(text)
+    with pytest.raises(ValueError, match=message):
         trx.Underwater(responses=tmp_path / "h.csv")
 
 

@@ -8,7 +8,9 @@ from dataclasses import dataclass
 
 from turborx._text import PathLike, read_text
 
-_COMMENT = re.compile(r"#|%|//")
+COMMENT = r"#(?!DIV/0|N/A|NAME\?|NULL!|NUM!|REF!|VALUE!)|%|//"
+"""What starts one. A spreadsheet's error, such as #REF!, does not."""
+_COMMENT = re.compile(COMMENT)
 _DECLARED_SEPARATOR = re.compile(r"\s*sep=.\s*$", re.IGNORECASE)
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.IGNORECASE | re.ASCII)
 _DECIMAL_COMMAS = re.compile(r"\d,\d\S{0,30} +[+-]?\d{1,30},\d")

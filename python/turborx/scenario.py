@@ -131,6 +131,8 @@ def _scenario(document: dict[str, Any], folder: Path) -> Scenario:
     values = _table("key", document, ("version", *KEYS, "set", "sweep"))
     if (version := _checks.integer("version", values.pop("version", FILE_VERSION))) != FILE_VERSION:
         raise ValueError(f"this turborx reads scenario version {FILE_VERSION}, not {version}")
+    if "link" not in values:
+        raise ValueError('it must name a link, as in link = "ofdm-im"')
     link = Scenario(values).link_type
     known = [key for key in _parsing.defaults_of(link) if key != "code"]
     options = _table(f"{link.name} option", _fixed_table(values.pop("set", {})), known)

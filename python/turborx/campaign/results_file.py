@@ -4,6 +4,7 @@ import codecs
 import csv
 import fcntl
 import os
+import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -68,12 +69,12 @@ def _cells(line: str, separator: str) -> list[str]:
 
 
 def _layout_in(line: str) -> _Layout | None:
-    if len(line) > _LONGEST_LINE or "first_frame" not in line.lower():
+    if len(line) > _LONGEST_LINE or not re.search("first[_ ]frame", line, re.IGNORECASE):
         return None
     separator = max(",;\t|", key=line.count)
     # A heading may follow a torn row with no line end between them.
     line = line[max(line.rfind(_Layout().heading.strip()), 0) :] if "=" in line else line
-    columns = tuple(cell.lower() for cell in _cells(line, separator))
+    columns = tuple(cell.lower().replace(" ", "_") for cell in _cells(line, separator))
     missing = [name for name in rows.NEEDED if name not in columns]
     if missing and "first_frame" in columns and not _Layout().heading.startswith(line):
         raise ValueError(f"the heading lacks the column {missing[0]}")

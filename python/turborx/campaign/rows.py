@@ -89,8 +89,9 @@ def _check_of(cells: Mapping[str, str]) -> str:
 
 
 def _whole_number(name: str, text: str) -> int:
-    if re.fullmatch(r"[0-9]{1,20}", text):
-        return int(text)
+    """The row's check tells whether this was the right reading."""
+    if re.fullmatch(r"[0-9]{1,20}|[1-9][0-9]{0,2}([ .'][0-9]{3}){1,6}", text):
+        return int(re.sub(r"\D", "", text))
     try:
         value = float(text)
     except ValueError:

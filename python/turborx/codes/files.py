@@ -11,7 +11,7 @@ from scipy import sparse
 from turborx import _checks
 from turborx._text import PathLike, read_text
 from turborx.codes import arrays
-from turborx.codes.numbers import Numbers, read_numbers
+from turborx.codes.numbers import Numbers, read_numbers, refuse_empty_cells
 from turborx.codes.quasi_cyclic import EMPTY, BaseMatrix, check_size
 
 MAX_FILE_BYTES = 256 << 20
@@ -58,6 +58,7 @@ def _read_text(text: str, z: int | None) -> Contents:
     if header.size == 3 and z in (None, header[2]):
         return _read_qc(numbers)
     if z or (header.size > 3 and np.isin(numbers.values, (0, 1)).all()):
+        refuse_empty_cells(text)
         return _of_array(numbers.rows(header.size, "entries, as in the first row"), z)
     if header.size == 2:
         return Contents(_read_alist(numbers))

@@ -6,7 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-_COMMENT = re.compile(r"(#|%|//).*|\A\s*sep=.*", re.IGNORECASE)
+from turborx._table import COMMENT
+
+_COMMENT = re.compile(rf"(?:{COMMENT}).*|\A\s*sep=.*", re.IGNORECASE)
 _SEPARATORS = str.maketrans(",;\"'[]|", "       ")
 _DECIMAL_COMMA = re.compile(r"(?<=\d),(?=\d)")
 _NUMBER = re.compile(r"[+-]?[0-9]{1,18}(\.[0-9]*)?(e[+-]?[0-9]{1,3})?", re.IGNORECASE)
@@ -57,6 +59,14 @@ def read_numbers(text: str) -> Numbers:
     if not counts.any():
         raise ValueError("the file holds no numbers")
     return Numbers(_values(text, lines), np.repeat(np.arange(1, len(lines) + 1), counts))
+
+
+def refuse_empty_cells(text: str) -> None:
+    """With no header to count by, one would shift the rest of its row unnoticed."""
+    text = _COMMENT.sub("", text)
+    if match := re.search(r"\d[,;] *[,;]+ *[-\d]", text):
+        line = text.count("\n", 0, match.start()) + 1
+        raise ValueError(f"line {line}: a cell is empty; write -1 for a zero block")
 
 
 def _values(text: str, lines: list[str]) -> NDArray[np.int64]:

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from turborx import _checks
 from turborx._table import Row, read_rows
+from turborx.volterra import headings
 
 if TYPE_CHECKING:
     from turborx.links.underwater import Underwater
@@ -106,9 +107,19 @@ def _read_table(path: str) -> NDArray[np.complex128]:
     for row in read_rows(path, _MAX_TEXT_BYTES):
         if not row.commented and (rows or 2 * row.numbers >= sum(map(bool, row.cells))):
             rows.append(_taps_in(row, len(rows[0]) if rows else None))
+        elif not rows:
+            _check_heading(row)
     if not rows:
         raise ValueError(f"{path} has no rows of numbers")
     return np.array(rows).view(np.complex128).T
+
+
+def _check_heading(row: Row) -> None:
+    parts = [headings.part_of(cell) for cell in row.cells if cell]
+    if len(parts) > 1 and not row.commented:
+        headings.refuse_polar(row)
+    if parts[:2] == ["q", "i"]:
+        raise row.error("the columns must be I and then Q")
 
 
 def _taps_in(row: Row, width: int | None) -> list[float]:
