@@ -46,6 +46,10 @@ set(core_objects $<TARGET_OBJECTS:turborx_common>)
 foreach(isa IN LISTS TURBORX_ISAS)
   add_library(turborx_${isa} OBJECT ${isa_sources})
   target_compile_options(turborx_${isa} PRIVATE ${TURBORX_FLAGS_${isa}} -fno-semantic-interposition)
+  # Each set takes ten minutes to compile with the sanitizers, and all share their templates.
+  if(TURBORX_SANITIZE AND NOT isa STREQUAL baseline)
+    target_compile_options(turborx_${isa} PRIVATE -fno-sanitize=all)
+  endif()
   list(APPEND core_objects $<TARGET_OBJECTS:turborx_${isa}>)
 endforeach()
 

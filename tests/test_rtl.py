@@ -164,7 +164,7 @@ FAULTS = [
         "gamp",
         ("block_gate.sv", "advance = !m_axis_tvalid || m_axis_tready", "advance = m_axis_tready"),
     ),
-    ("volterra-full", ("volterra_unit.sv", "in_frame ? stored_weight : '0", "stored_weight")),
+    ("volterra-full", ("volterra_unit.sv", "<= in_frame ?", "<= in_frame || 1'b1 ?")),
     ("volterra-full", ("volterra_control.sv", " && in_flight == 0", "")),
     ("gamp", ("block_gate.sv", "if (flushed && arrived)", "if (arrived)")),
 ]
