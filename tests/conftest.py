@@ -8,9 +8,15 @@ import pytest
 from hypothesis import settings
 
 import turborx as trx
+from turborx.campaign.threads import processors
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
+
+
+def pytest_xdist_auto_num_workers(config):
+    """With -s, one process, since the figures that workers print would be lost."""
+    return 0 if config.option.capture == "no" else min(processors(), 4)
 
 
 @pytest.fixture

@@ -83,6 +83,7 @@ def test_ranges_include_their_stop(text, wanted):
         ("ber --formats missing.toml", "cannot read missing.toml"),
         ("ber --plot missing/ber.png", "cannot write missing/ber.png"),
         ("ber --plot ber.doc", "must end in .png"),
+        ("ber --plot a.png --out ./a.png", "would overwrite the results"),
         ("list nothing", "unknown link"),
     ],
 )

@@ -2,6 +2,7 @@
 
 import dataclasses
 import signal
+import zlib
 
 import numpy as np
 import pytest
@@ -96,6 +97,29 @@ def test_a_frame_is_not_affected_by_those_before_it(link, receiver):
         assert (out.bits == again.bits[::-1]).all()
         assert (out.iterations == again.iterations[::-1]).all()
         assert out.saturations == again.saturations
+
+
+FINGERPRINTS = {
+    ("awgn", 1): 1465730060,
+    ("ofdm-im", 1): 312550629,
+    ("satellite", 1): 3302003644,
+    ("ftn", 1): 3556726669,
+    ("sefdm", 1): 2174737609,
+    ("underwater", 1): 2871680793,
+}
+"""By link and revision. When one changes, raise the link's `_revision` and add a line."""
+
+
+@pytest.mark.parametrize("link", SHORT, ids=lambda link: link.name)
+def test_a_links_output_changes_only_with_its_revision(link):
+    points = (
+        trx.simulate(
+            link, waterfall_db(link, r), receiver=r, arith="fixed", frames=20, outer=4
+        ).points[0]
+        for r in link.receivers
+    )
+    fingerprint = zlib.crc32(str([(p.bit_errors, p.mean_iterations) for p in points]).encode())
+    assert fingerprint == FINGERPRINTS[link.name, link._revision]
 
 
 @pytest.mark.parametrize("link", SHORT, ids=lambda link: link.name)

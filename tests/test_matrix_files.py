@@ -211,7 +211,16 @@ def test_an_exported_code_loads_as_itself(name, suffix, tmp_path):
     assert trx.LdpcCode.load(code.save(tmp_path / f"code{suffix}")) == code
 
 
+def test_a_numbered_base_matrix_is_not_misread(tmp_path):
+    with pytest.raises(ValueError, match="first row only numbers the others"):
+        load(tmp_path, "0,1,2,3\n0,1,-1,2\n2,-1,0,0\n", ":z=5")
+    assert load(tmp_path, saved(np.save, H), ":z=5") == trx.LdpcCode(H)
+
+
 def test_the_code_command_converts(cli, tmp_path):
+    (tmp_path / "base.txt").write_text("0 1 -1 2\n2 -1 0 0\n")
+    assert "would overwrite" in cli("code", "base.txt:z=3", "--out", "base.txt").stderr
+    assert "must end in .alist" in cli("code", "wifi-648-1/2", "--out", "results.csv").stderr
     assert cli("code", "wifi-648-1/2", "--out", "a.alist").returncode == 0
     assert "Z = 27" in cli("code", "a.alist", "--out", "b.qc").stdout
     assert trx.LdpcCode.load(tmp_path / "b.qc") == trx.LdpcCode.load("wifi-648-1/2")

@@ -119,12 +119,20 @@ def test_a_file_torn_anywhere_resumes_to_the_same_counts(path, rng):
         assert path.read_bytes().startswith(whole[:size])
 
 
-def test_a_deleted_row_is_run_again(path):
-    for target in (5, 10, 15):
-        wanted = counts(run(path, target, arith="float"))
+@pytest.mark.parametrize("line", [1, 2, 3])
+def test_a_deleted_row_is_run_again(path, line):
+    for frames in (20, 60, 62):
+        trx.simulate(LINK, 1.5, frames=frames, out=path)
+    wanted = counts(run(path, 15, arith="float"))
     lines = path.read_text().splitlines(keepends=True)
-    path.write_text("".join(lines[:2] + lines[3:]))
+    path.write_text("".join(lines[:line] + lines[line + 1 :]))
     assert counts(run(path, 15, arith="float")) == wanted
+
+
+def test_a_new_revision_starts_afresh(path, monkeypatch):
+    run(path, 5, arith="float")
+    monkeypatch.setattr(trx.Awgn, "_revision", 1000)
+    assert run(path, 2, arith="float").points[0].frame_errors == 2
 
 
 def test_a_full_disk_keeps_what_was_counted(path, monkeypatch):
@@ -205,6 +213,10 @@ def in_a_spreadsheet(text):
         lambda text: text.upper().encode(),
         lambda text: ("sep=;\n" + text.replace(",", ";").replace(".", ",")).encode(),
         lambda text: text.replace("first_frame", "First Frame").encode(),
+        lambda text: "".join(sorted(text.splitlines(keepends=True))).encode(),
+        lambda text: (
+            text.replace("version,", "note,version,").replace("\n1,", '\n"a ""b""\nc",1,').encode()
+        ),
         in_a_spreadsheet,
     ],
 )

@@ -4,6 +4,7 @@ from typing import ClassVar, cast
 
 from turborx._decoder import DecoderSettings
 from turborx.codes import BaseMatrix, LdpcCode
+from turborx.codes.quasi_cyclic import BROKEN_BLOCKS
 from turborx.hdl_model.cores.base import Core, Field, Rom, bits_for, counter, join
 from turborx.hdl_model.cores.ldpc_program import Program
 
@@ -28,7 +29,7 @@ class LdpcCore(Core):
         if base is None:
             raise ValueError(
                 f"the ldpc core needs a quasi-cyclic code, and {self.code.name} is not made of "
-                f"shifted identity blocks"
+                f"shifted identity blocks. {BROKEN_BLOCKS}"
             )
         blocks = int((base.shifts >= 0).sum())
         if base.z > MAX_Z or max(blocks, self.beats) > MAX_BLOCKS or self.beats < 2:

@@ -10,6 +10,7 @@ from typing import Any
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.text import Text
+from matplotlib.ticker import MaxNLocator
 
 from turborx._text import PathLike
 from turborx.campaign.points import Point
@@ -18,7 +19,7 @@ Style = dict[str, Any]
 Marks = list[tuple[Any, Point]]
 
 SUFFIXES = (".png", ".svg", ".pdf")
-_MOST_LABELS = 26
+_MOST_LABELS = 22
 _STYLES: dict[str, Style] = {
     "float": {"linestyle": "-", "marker": "o"},
     "double": {"linestyle": ":", "marker": "x"},
@@ -148,16 +149,33 @@ def _draw_bounds(axes: Axes, chart: Chart) -> None:
         axes.legend(lines.values(), lines, fontsize="small")
 
 
+def _add_legend(figure: Figure, ber_axes: Axes) -> None:
+    """A long one goes beside the panels, where it hides nothing."""
+    handles: list[Any] = ber_axes.containers[:_MOST_LABELS]
+    labels = [str(handle.get_label()) for handle in handles]
+    if len(labels) <= 6 and max(map(len, labels)) <= 36:
+        ber_axes.legend(handles, labels, loc="lower left", fontsize="small")
+        return
+    labels = [textwrap.shorten(label, 90) for label in labels]
+    (width, height), extra = figure.get_size_inches(), 0.7 + 0.065 * max(map(len, labels))
+    figure.set_size_inches(width + extra, height)
+    figure.subplots_adjust(
+        left=0.07 * width / (width + extra), right=0.98 * width / (width + extra)
+    )
+    title = f"The first {_MOST_LABELS} curves" if ber_axes.containers[_MOST_LABELS:] else None
+    figure.legend(handles, labels, loc="center right", fontsize="small", title=title)
+
+
 def _annotate(figure: Figure, all_axes: list[Axes], chart: Chart) -> None:
     title = "\n".join(textwrap.fill(line, 135) for line in chart.title)
     figure.suptitle(title, fontsize="medium")
     for axes in all_axes:
         axes.set_xlabel(chart.x_label)
+    if all(isinstance(x, float | int) and x % 1 == 0 for curve in chart.curves for x in curve.x):
+        all_axes[0].xaxis.set_major_locator(MaxNLocator("auto", integer=True))
     if chart.curves:
-        handles = all_axes[0].containers[:_MOST_LABELS]
-        labels = [str(handle.get_label()) for handle in handles]
-        columns = 1 + len(labels) // 9
-        all_axes[0].legend(handles, labels, loc="lower left", fontsize="small", ncols=columns)
+        _add_legend(figure, all_axes[0])
+
     key = "Bars are 95 % intervals. A triangle is the upper bound of a point with no errors."
     figure.text(0.98, 0.02, key, ha="right", fontsize="small", color="0.35")
     if chart.losses:

@@ -133,6 +133,8 @@ def _scenario(document: dict[str, Any], folder: Path) -> Scenario:
         raise ValueError(f"this turborx reads scenario version {FILE_VERSION}, not {version}")
     if "link" not in values:
         raise ValueError('it must name a link, as in link = "ofdm-im"')
+    for key in values.keys() & set(_OF_A_RUN) - {"receiver", "arith", "ebn0", "snr"}:
+        _require_one_value(key, values[key])
     link = Scenario(values).link_type
     known = [key for key in _parsing.defaults_of(link) if key != "code"]
     options = _table(f"{link.name} option", _fixed_table(values.pop("set", {})), known)
@@ -155,9 +157,13 @@ def _fixed_table(given: Any) -> Any:
     for key, value in given.items() if isinstance(given, dict) else ():
         if _spelled(key) in KEYS:
             raise ValueError(f"{key} must come before [set]")
-        if isinstance(value, list | dict):
-            raise ValueError(f"{key} takes one value; for several, put it under [sweep]")
+        _require_one_value(key, value)
     return given
+
+
+def _require_one_value(key: str, value: Any) -> None:
+    if isinstance(value, list | dict):
+        raise ValueError(f"{key} takes one value; for several, put it under [sweep]")
 
 
 def _spelled(key: str) -> str:
@@ -196,6 +202,7 @@ def _located(key: str, value: Any, folder: Path) -> Any:
         return value
     if not isinstance(value, str) or "\0" in value:
         raise ValueError(f"{key} must be text in quotes, not {value!r}")
+    value = os.path.expanduser(value)  # noqa: PTH111
     name = names.split_suffixes(value)[0] if key == "code" else value
     is_file = key in ("formats", "out", "plot") or os.path.isfile(folder / name)  # noqa: PTH113
     return str(folder / value) if is_file else value

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from turborx._plots import Chart, Curve
 
 _LEVELS = {"ebn0": "Eb/N0 (dB)", "snr": "SNR (dB)"}
+_UNTITLED = ("format.", "revision", "early_stop")
 _NAMED_BARE = ("link", "receiver", "code", "rule", "schedule")
 
 
@@ -57,8 +58,8 @@ class StoredResults:
         keys = [key for key in keys if key not in (along, "arith")]
         # An arithmetic's own settings, and a rule's, do not tell curves apart by being absent.
         varying = [key for key in keys if _varies(key, described) or key in ("ebn0", "receiver")]
-        shared = {key: s[key] for s in described for key in keys if key in s and key not in varying}
-        title = [_in_words({k: v for k, v in shared.items() if not k.startswith("format.")})]
+        shared = [k for k in keys if k not in varying and all(k in s for s in described)]
+        title = [_in_words({k: described[0][k] for k in shared if not k.startswith(_UNTITLED)})]
         curves = list(self._curves(described, varying, against))
         label = _LEVELS.get(against, "Turbo round" if against == "round" else against)
         return Chart(title, curves, label, ber_only=against == "round")

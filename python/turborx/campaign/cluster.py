@@ -4,6 +4,7 @@ import logging
 import math
 import pickle
 import pkgutil
+import signal
 import threading
 import time
 import uuid
@@ -47,16 +48,32 @@ def connected(address: str, local_workers: int) -> Iterator["Cluster"]:
         yield cluster
 
 
+@contextmanager
+def _deaf_to_ctrl_c() -> Iterator[None]:
+    """A terminal sends it to every process. Those started meanwhile leave it to this one."""
+    with ExitStack() as stack:
+        if threading.current_thread() is threading.main_thread():
+            stack.callback(
+                signal.signal, signal.SIGINT, signal.signal(signal.SIGINT, signal.SIG_IGN)
+            )
+        yield
+
+
+@_deaf_to_ctrl_c()
 def _local(workers: int) -> Any:
-    return LocalCluster(
-        n_workers=workers,
-        threads_per_worker=1,
-        host="127.0.0.1",
-        # With no dashboard at all, Dask would still listen on every interface.
-        dashboard_address="127.0.0.1:0",
-        scheduler_kwargs={"dashboard": False},
-        silence_logs=logging.CRITICAL,
-    )
+    try:
+        return LocalCluster(
+            n_workers=workers,
+            threads_per_worker=1,
+            host="127.0.0.1",
+            # With no dashboard at all, Dask would still listen on every interface.
+            dashboard_address="127.0.0.1:0",
+            scheduler_kwargs={"dashboard": False},
+            silence_logs=logging.CRITICAL,
+        )
+    except RuntimeError as error:
+        guard = 'A script must start it under if __name__ == "__main__":'
+        raise ValueError(f"the local cluster did not start ({error}) {guard}") from None
 
 
 @contextmanager

@@ -96,6 +96,3 @@ class Stop:
         if frames <= 0 or (self.frame_errors and errors <= 0):
             return None
         return Stop(frames, max(errors, 0))
-
-    def within(self, frames: int) -> "Stop":
-        return Stop(min(self.max_frames, frames), self.frame_errors)

@@ -7,8 +7,6 @@ from dataclasses import dataclass
 from turborx.campaign.counts import Counts
 from turborx.campaign.tasks import Settings
 
-_NO_END = 2**63
-
 
 @dataclass(frozen=True)
 class Record:
@@ -40,14 +38,14 @@ def without_overlaps(records: Iterable[Record]) -> list[Record]:
     return chosen[::-1]
 
 
-def first_gap(records: list[Record]) -> tuple[int, int]:
-    """The first frame that records in order leave out, and how many follow it before the next."""
+def first_gap(records: list[Record]) -> tuple[int, int] | None:
+    """The first frame and the length of a stretch that is missing before a record."""
     position = 0
     for record in records:
         if record.first_frame > position:
             return position, record.first_frame - position
         position = record.stop_frame
-    return position, _NO_END - position
+    return None
 
 
 def total(records: Iterable[Record]) -> Counts:

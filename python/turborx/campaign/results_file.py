@@ -18,6 +18,7 @@ from turborx.campaign.tasks import Settings, identity
 
 MAX_BYTES = 1 << 30
 _LONGEST_LINE = 1 << 17
+_LOGICAL_LINE = re.compile(r'((?:[^"\n]++|(?<![^,;\t\n"])"[^"]{0,40000}+"|")*+)(?:\n|\Z)')
 
 
 class CannotContinueError(OSError):
@@ -48,19 +49,34 @@ def _read(path: PathLike) -> tuple[list[Record], _Layout | None]:
     """Also the layout in force at the file's end: files may have been joined end to end."""
     # A machine that loses power can leave zeros where its last bytes should be.
     text = read_text(path, MAX_BYTES, holes=True)
-    records, layout = [], None
-    for number, line in enumerate(text.split("\n"), 1):
-        try:
-            if found := _layout_in(line):
-                layout = found
-            elif layout:
+    lines = dict(_logical_lines(text))
+    records: list[Record] = []
+    number = 0
+    try:
+        headings: dict[int, _Layout] = {}
+        for number, line in lines.items():
+            headings |= {number: found} if (found := _layout_in(line)) else {}
+        # Sorting can leave the heading below its rows.
+        layout = next(iter(headings.values()), None)
+        for number, line in lines.items():
+            if layout := headings.get(number, layout):
                 cells = dict(zip(layout.columns, _cells(line, layout.separator), strict=False))
                 records += [rows.record_in(cells)] if rows.is_whole(cells) else []
-        except (ValueError, csv.Error) as error:
-            raise ValueError(f"{path}, line {number}: {error}") from None
+    except (ValueError, csv.Error) as error:
+        raise ValueError(f"{path}, line {number}: {error}") from None
+
     if layout is None and not all(map(_Layout().heading.startswith, text.split())):
         raise ValueError(f"{path} is not a results file: it has no heading with 'first_frame'")
     return records, layout
+
+
+def _logical_lines(text: str) -> Iterator[tuple[int, str]]:
+    """By number. A note in quotes may hold line ends; our own rows have no quotes."""
+    number = 1
+    for match in _LOGICAL_LINE.finditer(text):
+        if match[1]:
+            yield number, match[1].replace("\n", " ")
+        number += match[0].count("\n")
 
 
 def _cells(line: str, separator: str) -> list[str]:
@@ -71,7 +87,7 @@ def _cells(line: str, separator: str) -> list[str]:
 def _layout_in(line: str) -> _Layout | None:
     if len(line) > _LONGEST_LINE or not re.search("first[_ ]frame", line, re.IGNORECASE):
         return None
-    separator = max(",;\t|", key=line.count)
+    separator = max(",;\t", key=line.count)
     # A heading may follow a torn row with no line end between them.
     line = line[max(line.rfind(_Layout().heading.strip()), 0) :] if "=" in line else line
     columns = tuple(cell.lower().replace(" ", "_") for cell in _cells(line, separator))

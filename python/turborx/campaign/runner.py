@@ -29,18 +29,24 @@ class Runner:
         label = f"{task.receiver} {task.arith} {task.ebn0_db:g} dB"
         bar = self.progress.add_task(label, total=1, counts="")
         try:
-            while stop.after(total(records)):
-                self._fill_first_gap(task, stop, records, bar)
+            # A gap is filled whole: stopping at its last error would leave out only good frames.
+            while gap := first_gap(records):
+                self._count(task, gap[0], Stop(gap[1]), stop, records, bar)
                 records = without_overlaps(records)
+            if left := stop.after(total(records)):
+                self._count(task, total(records).frames, left, stop, records, bar)
         finally:
             self.progress.remove_task(bar)
             if records:
                 points.append(point_of(without_overlaps(records)))
         return points[-1]
 
-    def _fill_first_gap(self, task: Task, stop: Stop, records: list[Record], bar: TaskID) -> None:
-        before, (first, length) = total(records), first_gap(records)
-        left = (stop.after(before) or stop).within(length)
+    def _count(
+        self, task: Task, first: int, left: Stop, stop: Stop, records: list[Record], bar: TaskID
+    ) -> None:
+        """Adds to `records`, and to the file, from frame `first` until `left`."""
+        before = total(records)
+
         start = saved_at = time.monotonic()
         counts = saved = Counts()
 

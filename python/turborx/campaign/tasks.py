@@ -38,6 +38,7 @@ class Task:
     def settings(self) -> Settings:
         values = {
             "link": self.link.name,
+            "revision": self.link._revision,
             "receiver": self.receiver,
             "arith": self.arith,
             "ebn0_db": round(self.ebn0_db, 10),

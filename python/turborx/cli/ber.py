@@ -63,6 +63,8 @@ def ber(
     if replay is not None:
         return replays.show(scenario, parsing.number("--replay", replay), as_json=as_json)
     flags.check_plot(plot)
+    if plot and Path(plot).resolve() == Path(scenario.values.get("out") or "").resolve():
+        raise ValueError(f"the plot would overwrite the results in {plot}")
     runs, status = _run(scenario)
     if as_json:
         print(json.dumps(_as_dict(runs, scenario), indent=2, allow_nan=False), flush=True)

@@ -6,12 +6,12 @@ from typing import Annotated
 import typer
 
 from turborx.cli.flags import option
-from turborx.codes import LdpcCode
+from turborx.codes import LdpcCode, names
 
 
 def code(
     source: Annotated[str, typer.Argument(metavar="NAME|FILE", help="As --code takes it.")],
-    out: Annotated[Path | None, option("FILE", "Write it as .qc, or else as alist.")] = None,
+    out: Annotated[Path | None, option("FILE", "Write it as .alist, .txt or .qc.")] = None,
 ) -> None:
     """Describe a code, or convert its matrix."""
     loaded = LdpcCode.load(source)
@@ -21,6 +21,8 @@ def code(
     print(f"{rows} checks, {columns} columns, {columns - loaded.n} punctured, {matrix.nnz} ones")
     print(f"Quasi-cyclic, with Z = {base.z}" if base else "Not quasi-cyclic as it is ordered")
     if out is not None:
-        if out.exists() and Path(source).exists() and out.samefile(source):
-            raise ValueError(f"--out would overwrite {source}")
+        read = Path(names.split_suffixes(source)[0])
+        if out.exists() and read.exists() and out.samefile(read):
+            raise ValueError(f"--out would overwrite {read}")
+
         print(f"Wrote {out}. It is the same code as --code {loaded.save(out)}")

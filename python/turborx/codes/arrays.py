@@ -56,6 +56,8 @@ def _array(file: IO[bytes], size: int) -> NDArray[Any]:
     version = np.lib.format.read_magic(file)
     read = np.lib.format.read_array_header_1_0
     shape, _, dtype = (read if version == (1, 0) else np.lib.format.read_array_header_2_0)(file)
+    if dtype.hasobject:
+        raise ValueError("it holds Python objects; save a sparse matrix with scipy.sparse.save_npz")
     if math.prod(shape) * dtype.itemsize > min(size, MAX_ARRAY_BYTES):
         raise ValueError(f"an array of shape {shape} is more than the file holds, or over 1 GiB")
     file.seek(0)

@@ -16,7 +16,7 @@ from turborx._decoder import DecoderKeywords, DecoderSettings
 from turborx._files import replacing
 from turborx._text import PathLike
 from turborx.codes import construction, export, files, names, nr
-from turborx.codes.quasi_cyclic import BaseMatrix, check_size, detect
+from turborx.codes.quasi_cyclic import BROKEN_BLOCKS, BaseMatrix, check_size, detect
 from turborx.formats import FormatsLike, native_numerics, with_named_saturations
 
 
@@ -110,20 +110,24 @@ class LdpcCode:
         )
 
     def save(self, path: PathLike) -> str:
-        """Writes a .qc file if the name ends so, and otherwise an alist.
+        """Writes a .qc file, or an alist for a name that ends in .alist, .txt or nothing.
 
         Returns what `load` takes to give this code back: the path, and any puncturing that the
         format cannot hold.
         """
-        left = self._punctured
-        if Path(path).suffix.lower() != ".qc":
+        left, suffix = self._punctured, Path(path).suffix.lower()
+        if suffix not in (".alist", ".txt", "", ".qc"):
+            raise ValueError(f"cannot write {path}: the name must end in .alist, .txt or .qc")
+        if suffix != ".qc":
             lines = export.alist_lines(self._matrix)
         elif base := self.base_matrix:
             blocks = np.isin(np.arange(self._matrix.shape[1]), self._sent).reshape(-1, base.z)
             lines = export.qc_lines(base, blocks.max(axis=1))
             left = np.flatnonzero(~blocks[blocks.any(axis=1)])
         else:
-            raise ValueError(f"{self.name} is not quasi-cyclic, so save it as an alist")
+            raise ValueError(
+                f"{self.name} is not quasi-cyclic, so save it as an alist. {BROKEN_BLOCKS}"
+            )
         with replacing(path) as new, new.open("w") as file:
             file.writelines(lines)
         return f"{path}:puncture={names.ranges_of(left)}" if left.size else str(path)

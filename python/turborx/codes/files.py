@@ -69,22 +69,26 @@ def _read_text(text: str, z: int | None) -> Contents:
 
 
 def _of_array(matrix: Any, z: int | None, stated: int | None = None) -> Contents:
-    """Zeros and ones are H itself, unless the user gives `z`."""
+    """Zeros and ones alone are H itself: no base matrix of any use lacks a zero block."""
     is_dense = isinstance(matrix, np.ndarray)
     values = _checks.numeric("the matrix", matrix if is_dense else matrix.data)
     if matrix.ndim != 2:
         raise ValueError(f"the matrix must have two dimensions, not shape {matrix.shape}")
     binary = ((values == 0) | (values == 1)).all()
-    if z is None and binary:
+    if binary:
         return Contents(matrix.T if matrix.shape[0] > matrix.shape[1] else matrix)
     if not is_dense:
-        raise ValueError("a sparse matrix must hold only 0 and 1, and takes no z")
+        raise ValueError("a sparse matrix must hold only 0 and 1")
     z = stated if z is None else z
     if z is None:
         raise ValueError(f"the matrix holds more than 0 and 1. {_NEEDS_Z}")
     check_size(matrix.shape[1] * z, matrix.shape[0] * z)
     if matrix.shape[0] > matrix.shape[1]:
         raise ValueError("the base matrix has more rows than columns; transpose it")
+    for name, edge in (("row", matrix[0]), ("column", matrix[:, 0])):
+        counts_up = edge.size > 3 and edge[0] in (0, 1) and (np.diff(edge) == 1).all()
+        if counts_up and (matrix == EMPTY).any():
+            raise ValueError(f"the first {name} only numbers the others; remove it")
     return Contents(BaseMatrix(matrix, z))
 
 

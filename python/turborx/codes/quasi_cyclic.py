@@ -10,6 +10,10 @@ from scipy import sparse
 from turborx import _checks, _core
 
 EMPTY = -1
+BROKEN_BLOCKS = (
+    "Shortening by part of a block breaks the blocks, as a 5G code's fillers do "
+    "unless k is a multiple of Z"
+)
 MAX_BLOCKS = 1 << 24
 """Of a base matrix that is found, not given."""
 

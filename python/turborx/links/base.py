@@ -86,6 +86,8 @@ class Link(ABC):
     """How Eb is counted."""
     receivers: ClassVar[Mapping[str, Receiver]]
     """The first is the default."""
+    _revision: ClassVar[int] = 1
+    """Raise it when any frame or receiver's output changes, so that old counts are not added to."""
     _genie_sees_symbols: ClassVar[bool] = False
 
     code: LdpcCode | PathLike
