@@ -11,7 +11,7 @@ from scipy import sparse
 import turborx as trx
 from helpers import random_bits
 from turborx.codes import BaseMatrix, builtin_names
-from turborx.codes.code import _builtin_files
+from turborx.codes.names import builtin_files
 
 
 def gf2_rank(matrix):
@@ -79,7 +79,7 @@ def test_all_twelve_wifi_codes_are_built_in():
 
 @pytest.mark.parametrize("name", [name for name in builtin_names() if name.startswith("qc")])
 def test_stored_codes_are_what_the_constructor_gives(name):
-    n, k, z, seed = map(int, re.findall(r"\d+", _builtin_files()[name].read_text().split("\n")[0]))
+    n, k, z, seed = map(int, re.findall(r"\d+", builtin_files()[name].read_text().split("\n")[0]))
     code = trx.LdpcCode.load(name)
     assert code == trx.LdpcCode.construct(n, k, z=z, seed=seed)
     assert not has_four_cycles(code)
