@@ -124,13 +124,13 @@ void run_tests() {
   const SatelliteOptions satellite{Alphabet({constellation(8)}, {{0}}, false),
                                    {{{0}, {0.8, 0.5}}, {{1}, 0.2}, {{0, 0, 2}, {0.1, -0.1}}}};
   for (const char* name : {"bpmf", "pl-bpmf", "fb", "lmmse", "genie"}) {
-    counts_agree_everywhere(satellite, name, 5.25);
+    counts_agree_everywhere(satellite, name, 4);
   }
   for (const char* name : {"ep", "jced", "r-jced", "gamp-jced", "r-gamp-jced"}) {
     counts_agree_everywhere(FtnOptions{.taps = 3, .subblock = 100}, name, 8);
   }
   for (const char* name : {"ep", "gmp-ep", "gmp-ep-vmp", "dense-ep", "genie"}) {
-    counts_agree_everywhere(SefdmOptions{}, name, 5.5);
+    counts_agree_everywhere(SefdmOptions{}, name, 4.2);
   }
   const UnderwaterOptions underwater{
       .tones = 256, .pilots = 64, .nulls = 32, .prefix_ms = 10, .paths = 4};
