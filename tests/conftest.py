@@ -19,6 +19,11 @@ def pytest_xdist_auto_num_workers(config):
     return 0 if config.option.capture == "no" else min(processors(), 4)
 
 
+def pytest_collection_modifyitems(items):
+    """The longest goes first, so that the other workers have the rest to do meanwhile."""
+    items.sort(key=lambda item: item.name != "test_every_core_passes_at_the_default_formats")
+
+
 @pytest.fixture
 def rng():
     return np.random.default_rng(2024)

@@ -4,6 +4,7 @@ import signal
 import subprocess
 import sys
 import time
+from functools import partial
 from pathlib import Path
 
 import pytest
@@ -109,7 +110,11 @@ def test_ctrl_c_on_a_terminal_prints_what_was_counted():
     screen, terminal = os.openpty()
     command = [sys.executable, "-m", "turborx", "ber", "--ebn0", "7", "--frames", "1e9", "--json"]
     environment = os.environ | {"TERM": "xterm", "COLUMNS": "120"}
-    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=terminal, env=environment) as run:
+    # A job that a script starts in the background inherits a deaf ear.
+    listen = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
+    with subprocess.Popen(
+        command, stdout=subprocess.PIPE, stderr=terminal, env=environment, preexec_fn=listen
+    ) as run:
         os.close(terminal)
         try:
             shown = b""

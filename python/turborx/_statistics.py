@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 import numpy as np
+import scipy  # It loads its `special`, which is slow to import, at first use.
 from numpy.typing import NDArray
-from scipy import special
 
 CONFIDENCE = 0.95
 # With fewer errors at a point, a jackknife through it understates the uncertainty.
@@ -14,8 +14,10 @@ _TAIL = (1 - CONFIDENCE) / 2
 
 def binomial_interval(errors: int, trials: int) -> tuple[float, float]:
     """Clopper and Pearson's exact interval."""
-    low = special.betaincinv(errors, trials - errors + 1, _TAIL) if errors else 0.0
-    high = special.betaincinv(errors + 1, trials - errors, 1 - _TAIL) if errors < trials else 1.0
+    low = scipy.special.betaincinv(errors, trials - errors + 1, _TAIL) if errors else 0.0
+    high = (
+        scipy.special.betaincinv(errors + 1, trials - errors, 1 - _TAIL) if errors < trials else 1.0
+    )
     return float(low), float(high)
 
 
@@ -25,7 +27,7 @@ def sum_interval(total: float, squares: float, terms: int) -> tuple[float, float
     With equal terms in few frames, it is the exact Poisson interval.
     """
     shape = total**2 / max(squares - total**2 / terms, 1e-12 * total**2) if terms > 1 else 1.0
-    low, high = special.gammaincinv([shape, shape + 1], [_TAIL, 1 - _TAIL]) / shape
+    low, high = scipy.special.gammaincinv([shape, shape + 1], [_TAIL, 1 - _TAIL]) / shape
     return float(low), float(high)
 
 
@@ -68,7 +70,7 @@ def gap(worse: GroupedCurve, better: GroupedCurve, fer: float) -> tuple[float, f
     gaps = worse_db - better_db
     groups = gaps.size - 1
     error = np.sqrt((groups - 1) * gaps[1:].var())
-    margin = special.stdtrit(groups - 1, 1 - _TAIL) * error
+    margin = scipy.special.stdtrit(groups - 1, 1 - _TAIL) * error
     return float(gaps[0]), float(gaps[0] - margin), float(gaps[0] + margin)
 
 

@@ -90,13 +90,14 @@ class Scenario:
         for combination in itertools.product(*self.sweep.values()):
             swept = dict(zip(self.sweep, combination, strict=True))
             given = {key: x for key, x in self.values.items() if key in _OF_A_RUN} | swept
+            given = _keywords(given)
             options = self.options | {k: given.pop(k) for k in swept if k not in _OF_A_RUN}
             if "code" in given:
                 code = given.pop("code")
                 options["code"] = load_code(code) if isinstance(code, str) else code
             if isinstance(given.get("formats"), str):
                 given["formats"] = load_formats(given["formats"])
-            plan = replace(plan_of(self.link_type(**options), **_keywords(given)), sweep=swept)
+            plan = replace(plan_of(self.link_type(**options), **given), sweep=swept)
             points = max(points, len(plan.receivers) * len(plan.ariths) * len(plan.levels or [0]))
             if runs * points > MAX_SCENARIO_POINTS:
                 raise ValueError(f"it asks for more than {MAX_SCENARIO_POINTS} points")

@@ -25,7 +25,8 @@ from turborx.campaign.results_file import CannotContinueError
 from turborx.campaign.tasks import Task
 from turborx.campaign.threads import POLL_SECONDS
 
-CHUNK_SECONDS = 2.0
+CHUNK_SECONDS = 4.0
+"""A chunk ends with the decoder's lanes draining, so short ones waste a large share."""
 _FIRST_CHUNK = 32
 _CONNECT_SECONDS = 10
 _WORKER_WAIT_SECONDS = 60
@@ -202,7 +203,8 @@ class Cluster:
         if left.frame_errors:
             frames = min(frames, left.frame_errors * counted.frames / (counted.frame_errors + 1))
         by_time = CHUNK_SECONDS * counted.frames / max(counted.cpu_seconds, 1e-6)
-        return max(int(min(by_time, frames / (4 * threads), 4 * counted.frames)), _FIRST_CHUNK)
+        near_the_end = max(frames / (3 * threads), by_time / 16)
+        return max(int(min(by_time, near_the_end, 16 * counted.frames)), _FIRST_CHUNK)
 
     def _count_threads(self) -> int:
         if time.monotonic() - self._census_time > _CENSUS_SECONDS:

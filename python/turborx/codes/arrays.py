@@ -1,5 +1,7 @@
 """Readers of .npy, .npz and .mat files. Each checks an array's size before it loads it."""
 
+from __future__ import annotations
+
 import math
 import subprocess
 import sys
@@ -9,8 +11,8 @@ from pathlib import Path
 from typing import IO, Any
 
 import numpy as np
+import scipy  # It loads its sparse module, which is slow to import, at first use.
 from numpy.typing import NDArray
-from scipy import sparse
 
 from turborx.codes.quasi_cyclic import check_size
 
@@ -95,14 +97,16 @@ def _dense(arrays: dict[str, NDArray[Any]]) -> NDArray[Any]:
     return arrays["h" if "h" in arrays else names[0]]
 
 
-def _sparse(arrays: dict[str, NDArray[Any]]) -> sparse.coo_array:
+def _sparse(arrays: dict[str, NDArray[Any]]) -> scipy.sparse.coo_array:
     """As scipy.sparse.save_npz writes it. scipy trusts the indices unless it is told to check."""
     kind = arrays["format"].astype(str).item()
     rows, columns = map(int, arrays["shape"])
     check_size(columns, rows)
     if kind == "coo":
         places = arrays["coords"] if "coords" in arrays else (arrays["row"], arrays["col"])
-        return sparse.coo_array((arrays["data"], (places[0], places[1])), shape=(rows, columns))
+        return scipy.sparse.coo_array(
+            (arrays["data"], (places[0], places[1])), shape=(rows, columns)
+        )
     if kind not in ("csr", "csc"):
         raise ValueError(f"save the matrix as csr, csc or coo, not {kind}")
     lengths: NDArray[Any] = np.diff(arrays["indptr"].astype(np.int64))
@@ -110,4 +114,4 @@ def _sparse(arrays: dict[str, NDArray[Any]]) -> sparse.coo_array:
         raise ValueError("its indptr does not match its indices")
     outer, inner = np.repeat(np.arange(lengths.size), lengths), arrays["indices"]
     pair = (outer, inner) if kind == "csr" else (inner, outer)
-    return sparse.coo_array((arrays["data"], pair), shape=(rows, columns))
+    return scipy.sparse.coo_array((arrays["data"], pair), shape=(rows, columns))

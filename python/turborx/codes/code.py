@@ -1,5 +1,7 @@
 """An LDPC code, with its encoder and decoder."""
 
+from __future__ import annotations
+
 import hashlib
 import os
 from dataclasses import dataclass
@@ -8,8 +10,8 @@ from pathlib import Path
 from typing import Any, Self, Unpack
 
 import numpy as np
+import scipy  # It loads its sparse module, which is slow to import, at first use.
 from numpy.typing import ArrayLike, NDArray
-from scipy import sparse
 
 from turborx import _checks, _core
 from turborx._decoder import DecoderKeywords, DecoderSettings
@@ -42,7 +44,7 @@ class LdpcCode:
 
     def __init__(
         self,
-        parity_check: ArrayLike | sparse.sparray | sparse.spmatrix | BaseMatrix,
+        parity_check: ArrayLike | scipy.sparse.sparray | scipy.sparse.spmatrix | BaseMatrix,
         *,
         name: str | None = None,
         punctured: ArrayLike = (),
@@ -61,7 +63,7 @@ class LdpcCode:
         self._digest = hashlib.sha256(structure.astype("<i8").tobytes()).digest()
 
     @staticmethod
-    def load(source: PathLike) -> "LdpcCode":
+    def load(source: PathLike) -> LdpcCode:
         """A built-in code, a 5G code such as "nr:k=5376,n=8064", or the code in a file.
 
         A file's name may be followed by ":z=N", and any code's by ":shorten=N" and ":puncture=N".
@@ -85,7 +87,7 @@ class LdpcCode:
         """A new quasi-cyclic code with no 4-cycles, in blocks of `z`."""
         return cls(construction.construct(n, k, z, seed))
 
-    def shortened(self, bits: int) -> "LdpcCode":
+    def shortened(self, bits: int) -> LdpcCode:
         """The code with its first `bits` information bits fixed at zero, and not sent."""
         bits = _checks.integer("shorten", bits, 0, self.k - 1)
         name = f"{self.name}:shorten={bits}"
@@ -95,7 +97,7 @@ class LdpcCode:
             else self
         )
 
-    def punctured(self, bits: int | ArrayLike) -> "LdpcCode":
+    def punctured(self, bits: int | ArrayLike) -> LdpcCode:
         """The code that leaves out its last `bits` bits, or those at the positions `bits`."""
         if np.ndim(bits) == 0:
             text = str(count := _checks.integer("puncture", bits, 0, self.n - self.k))
@@ -147,7 +149,7 @@ class LdpcCode:
         return self._information.size
 
     @property
-    def parity_check(self) -> sparse.csr_array:
+    def parity_check(self) -> scipy.sparse.csr_array:
         """With a column for each punctured bit too."""
         return self._matrix.copy()
 
@@ -162,7 +164,7 @@ class LdpcCode:
         return self._base or detect(self._matrix)
 
     @cached_property
-    def _unpunctured(self) -> "LdpcCode":
+    def _unpunctured(self) -> LdpcCode:
         """What the decoder works on."""
         return (
             LdpcCode(self._base or self._matrix, name=self.name) if self._punctured.size else self
@@ -284,7 +286,7 @@ def _load_nr(name: str) -> LdpcCode:
 
 
 def _without(
-    matrix: sparse.csr_array, zeros: NDArray[Any], punctured: NDArray[Any], name: str
+    matrix: scipy.sparse.csr_array, zeros: NDArray[Any], punctured: NDArray[Any], name: str
 ) -> LdpcCode:
     """A bit that is always zero adds nothing to any check, so its column can go."""
     kept = np.delete(np.arange(matrix.shape[1]), zeros)
@@ -298,19 +300,19 @@ def _positions(name: str, given: ArrayLike, count: int) -> NDArray[np.int64]:
     return np.unique(values).astype(np.int64)
 
 
-def _binary_matrix(given: Any) -> sparse.csr_array:
-    if not sparse.issparse(given):
+def _binary_matrix(given: Any) -> scipy.sparse.csr_array:
+    if not scipy.sparse.issparse(given):
         given = _checks.numeric("parity_check", given)
     if given.ndim != 2:
         raise ValueError(f"parity_check must have two dimensions, not shape {given.shape}")
     check_size(given.shape[1], given.shape[0])
-    if not sparse.issparse(given) and given.dtype == np.float16:
+    if not scipy.sparse.issparse(given) and given.dtype == np.float16:
         given = given.astype(np.float32)  # scipy.sparse has no half precision.
-    matrix = sparse.csr_array(given, copy=True)
+    matrix = scipy.sparse.csr_array(given, copy=True)
     matrix.sum_duplicates()
     matrix.eliminate_zeros()
     if (matrix.data != 1).any():
         raise ValueError("parity_check must hold only 0 and 1")
     check_size(given.shape[1], given.shape[0], matrix.nnz)
     ones = np.ones(matrix.nnz, np.uint8)
-    return sparse.csr_array((ones, matrix.indices, matrix.indptr), shape=matrix.shape)
+    return scipy.sparse.csr_array((ones, matrix.indices, matrix.indptr), shape=matrix.shape)

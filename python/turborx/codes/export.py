@@ -1,10 +1,12 @@
 """Writers of alist and .qc files."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Iterator
 
 import numpy as np
+import scipy  # It loads its sparse module, which is slow to import, at first use.
 from numpy.typing import NDArray
-from scipy import sparse
 
 from turborx.codes.quasi_cyclic import BaseMatrix
 
@@ -12,8 +14,8 @@ from turborx.codes.quasi_cyclic import BaseMatrix
 _MOST_PADDED_ENTRIES = 1 << 25
 
 
-def alist_lines(matrix: sparse.csr_array) -> Iterator[str]:
-    sides = (sparse.csr_array(matrix.T), matrix)
+def alist_lines(matrix: scipy.sparse.csr_array) -> Iterator[str]:
+    sides = (scipy.sparse.csr_array(matrix.T), matrix)
     weights = [np.diff(side.indptr) for side in sides]
     yield _line(matrix.shape[::-1])
     yield _line(side.max() for side in weights)

@@ -1,12 +1,14 @@
 """Reads a parity-check matrix from a file, in any of the formats of docs/codes.md."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+import scipy  # It loads its sparse module, which is slow to import, at first use.
 from numpy.typing import NDArray
-from scipy import sparse
 
 from turborx import _checks
 from turborx._text import PathLike, read_text
@@ -107,10 +109,12 @@ def _read_matrix_market(numbers: Numbers, banner: str) -> Any:
     body[::width].require_within(1, rows, "a row number")
     body[1::width].require_within(1, columns, "a column number")
     values = table[:, 2] if width == 3 else np.ones(len(table), np.int64)
-    return sparse.coo_array((values, (table[:, 0] - 1, table[:, 1] - 1)), shape=(rows, columns))
+    return scipy.sparse.coo_array(
+        (values, (table[:, 0] - 1, table[:, 1] - 1)), shape=(rows, columns)
+    )
 
 
-def _read_alist(numbers: Numbers) -> sparse.csr_array:
+def _read_alist(numbers: Numbers) -> scipy.sparse.csr_array:
     columns, rows = numbers.values[:2].tolist()
     check_size(columns, rows)
     # The second line holds the largest weights, which only say how far lists are padded.
@@ -145,7 +149,7 @@ def _read_alist(numbers: Numbers) -> sparse.csr_array:
 
 def _read_lists(
     entries: Numbers, weights: NDArray[np.int64], width: int, what: str
-) -> sparse.csr_array:
+) -> scipy.sparse.csr_array:
     entries.require_within(1, width, what)
     owners = np.repeat(np.arange(weights.size), weights)
     order = np.lexsort((entries.values, owners))
@@ -154,7 +158,7 @@ def _read_lists(
         first = repeats[0]
         raise ValueError(f"line {entries.lines[first]}: {entries.values[first]} is listed twice")
     ones = np.ones(owners.size, np.uint8)
-    return sparse.csr_array((ones, (owners, entries.values - 1)), shape=(weights.size, width))
+    return scipy.sparse.csr_array((ones, (owners, entries.values - 1)), shape=(weights.size, width))
 
 
 def _read_qc(numbers: Numbers) -> Contents:

@@ -1,11 +1,13 @@
 """Quasi-cyclic parity-check matrices."""
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass
 
 import numpy as np
+import scipy  # It loads its sparse module, which is slow to import, at first use.
 from numpy.typing import NDArray
-from scipy import sparse
 
 from turborx import _checks, _core
 
@@ -45,7 +47,7 @@ class BaseMatrix:
         object.__setattr__(self, "shifts", shifts.astype(np.int64))
         self.shifts.flags.writeable = False
 
-    def expand(self) -> sparse.csr_array:
+    def expand(self) -> scipy.sparse.csr_array:
         z = self.z
         block_rows, block_columns = np.nonzero(self.shifts != EMPTY)
         shape = (self.shifts.shape[0] * z, self.shifts.shape[1] * z)
@@ -54,10 +56,10 @@ class BaseMatrix:
         shifts = self.shifts[block_rows, block_columns]
         rows = (z * block_rows[:, None] + within).ravel()
         columns = (z * block_columns[:, None] + (within + shifts[:, None]) % z).ravel()
-        return sparse.csr_array((np.ones(rows.size, np.uint8), (rows, columns)), shape=shape)
+        return scipy.sparse.csr_array((np.ones(rows.size, np.uint8), (rows, columns)), shape=shape)
 
 
-def detect(matrix: sparse.csr_array) -> BaseMatrix | None:
+def detect(matrix: scipy.sparse.csr_array) -> BaseMatrix | None:
     """The largest blocks that are each zero or a shifted identity, as the matrix is ordered."""
     rows, columns = (index.astype(np.int64) for index in matrix.nonzero())
     height, width = matrix.shape

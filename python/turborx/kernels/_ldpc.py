@@ -2,8 +2,8 @@ from dataclasses import dataclass
 from typing import Any, Unpack
 
 import numpy as np
+import scipy  # It loads its sparse module, which is slow to import, at first use.
 from numpy.typing import ArrayLike, NDArray
-from scipy import sparse
 
 from turborx import _checks
 from turborx._decoder import DecoderKeywords, DecoderSettings
@@ -37,7 +37,7 @@ def ldpc(
     matrix = code.parity_check
     columns = matrix.indices
     edges = np.arange(columns.size)
-    edge_to_bit = sparse.csr_array(
+    edge_to_bit = scipy.sparse.csr_array(
         (np.ones(edges.size, np.float32), (edges, columns)), shape=(edges.size, matrix.shape[1])
     )
     return LdpcOutput(**out, extrinsic=code._as_sent(out["messages"] @ edge_to_bit))

@@ -4,7 +4,7 @@ from functools import cached_property, lru_cache
 from typing import ClassVar, cast
 
 import numpy as np
-from scipy import sparse
+import scipy  # It loads its sparse module, which is slow to import, at first use.
 
 from turborx import _core
 from turborx._text import PathLike
@@ -132,6 +132,6 @@ def _side_by_side(code: LdpcCode, copies: int) -> LdpcCode:
     """Several codewords as one, so that they are interleaved together and fail together."""
     if copies == 1:
         return code
-    matrix = sparse.block_diag([code.parity_check] * copies, format="csr")
+    matrix = scipy.sparse.block_diag([code.parity_check] * copies, format="csr")
     punctured = code._punctured + code.parity_check.shape[1] * np.arange(copies)[:, None]
     return LdpcCode(matrix, name=f"{copies} x {code.name}", punctured=punctured)
