@@ -1,6 +1,8 @@
 // Runs a core that Verilator has compiled, as a filter: blocks of tdata in, blocks of tdata out.
+// Eight bytes after each result count the clocks that it took.
 //
-//     driver BEATS INPUT_BYTES OUTPUT_BYTES MAX_CLOCKS
+//     driver INPUT_BEATS INPUT_BYTES OUTPUT_BEATS OUTPUT_BYTES MAX_CLOCKS
+#include <cstdint>
 #include <cstdio>
 #include <cstring>
 #include <string>
@@ -23,12 +25,13 @@ struct Block {
   std::vector<char> bytes = std::vector<char>(beats * beat_bytes);
 };
 
-/// Returns false if the core takes too long. The ports are little-endian, as the bytes are.
-bool run_block(Vtop& core, const Block& in, Block& out, long max_clocks) {
+/// Returns the clocks taken, or 0 if too many. The ports are little-endian, as the bytes are.
+std::int64_t run_block(Vtop& core, const Block& in, Block& out, std::int64_t max_clocks) {
   std::size_t sent = 0;
   std::size_t received = 0;
-  for (long clock = 0; received < out.beats; ++clock) {
-    if (clock == max_clocks) return false;
+  std::int64_t clock = 0;
+  for (; received < out.beats; ++clock) {
+    if (clock == max_clocks) return 0;
     core.s_axis_tvalid = sent < in.beats ? 1 : 0;
     if (sent < in.beats) {
       std::memcpy(static_cast<void*>(&core.s_axis_tdata), &in.bytes[sent * in.beat_bytes],
@@ -40,15 +43,15 @@ bool run_block(Vtop& core, const Block& in, Block& out, long max_clocks) {
     }
     tick(core);
   }
-  return true;
+  return clock;
 }
 
 }  // namespace
 
 int main(int argc, char** argv) {
-  if (argc != 5) return 2;
+  if (argc != 6) return 2;
   Block in{std::stoul(argv[1]), std::stoul(argv[2])};
-  Block out{in.beats, std::stoul(argv[3])};
+  Block out{std::stoul(argv[3]), std::stoul(argv[4])};
   Vtop core;
   core.m_axis_tready = 1;
   core.rst = 1;
@@ -56,8 +59,10 @@ int main(int argc, char** argv) {
   tick(core);
   core.rst = 0;
   while (std::fread(in.bytes.data(), in.bytes.size(), 1, stdin) == 1) {
-    if (!run_block(core, in, out, std::stol(argv[4]))) return 1;
+    const std::int64_t clocks = run_block(core, in, out, std::stoll(argv[5]));
+    if (clocks == 0) return 1;
     std::fwrite(out.bytes.data(), out.bytes.size(), 1, stdout);
+    std::fwrite(&clocks, sizeof clocks, 1, stdout);
     std::fflush(stdout);
   }
   return 0;

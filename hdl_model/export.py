@@ -7,13 +7,11 @@ from turborx.hdl_model.benches.base import Bench
 from turborx.hdl_model.sources import FILE_LIST, describe_ports, write_sources
 from turborx.hdl_model.verification import write_vectors
 
-BLOCKS = 24
-
 
 def export(bench: Bench[Any, Any], folder: Path) -> None:
     core = bench.core
     write_sources(core, folder)
-    stimulus = bench.stimulus(BLOCKS, seed=0)
+    stimulus = bench.stimulus(bench.exported_blocks, seed=0)
     write_vectors(core, stimulus, bench.reference(stimulus), folder)
     (folder / "README.md").write_text(
         f"# {core.name}\n\n"
@@ -24,7 +22,8 @@ def export(bench: Bench[Any, Any], folder: Path) -> None:
         f"{core.framing}, and `m_axis_tlast` marks the end of "
         "each result. A field's first word is in its lowest bits, and a complex value is its real "
         "part and then its imaginary part. `s7.2` is a signed 7-bit word with 2 fraction bits.\n\n"
-        f"`inputs.hex` holds {BLOCKS} blocks of `s_axis_tdata`, a beat to a line, and "
+        f"`inputs.hex` holds {bench.exported_blocks} blocks of `s_axis_tdata`, "
+        "a beat to a line, and "
         f"`expected.hex` the `m_axis_tdata` that they must give.\n\n"
         + describe_ports(core)
         + core.notes

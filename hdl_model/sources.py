@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 
 from turborx.formats import Formats
-from turborx.hdl_model.cores.base import Core, Field, Vector, tdata_bytes
+from turborx.hdl_model.cores.base import Core, Field, Part, Vector, tdata_bytes
 
 RTL = Path(__file__).with_name("rtl")
 FILE_LIST = "files.f"
@@ -16,14 +16,14 @@ def write_sources(core: Core, folder: Path) -> list[str]:
     folder.mkdir(parents=True, exist_ok=True)
     texts = {name: (RTL / "common" / f"{name}.sv").read_text() for name in _PACKAGES}
     texts["formats"] = _formats_package(core.formats)
-    texts[f"{core.kernel}_config"] = _config_package(core)
-    for path in RTL.glob(f"{core.kernel}/*_sizes.sv"):
-        texts[path.stem] = path.read_text()
+    for part in core.all_parts():
+        texts[f"{part.kernel}_config"] = _config_package(part)
+        texts |= {path.stem: path.read_text() for path in RTL.glob(f"{part.kernel}/*_sizes.sv")}
+        for name, rom in part.roms().items():
+            write_hex(folder / f"{part.kernel}_{name}.hex", rom.entries, rom.width)
     texts |= _modules(core.kernel)
     for name, text in texts.items():
         (folder / f"{name}.sv").write_text(text)
-    for name, rom in core.roms().items():
-        write_hex(folder / f"{core.kernel}_{name}.hex", rom.entries, rom.width)
     files = [f"{name}.sv" for name in texts]
     (folder / FILE_LIST).write_text("".join(f"{name}\n" for name in files))
     return files
@@ -53,6 +53,7 @@ def _port_table(title: str, fields: list[Field]) -> str:
     ]
     valid = {
         "beat": "each beat",
+        "symbol": "each beat, the same through a symbol",
         "block": "each beat, the same through a block",
         "ends": "a block's first and last beats",
         "none": "unused in this form",
@@ -96,12 +97,13 @@ def _formats_package(formats: Formats) -> str:
     return _package("formats", "Word length, fraction bits and sign of each signal.", lines)
 
 
-def _config_package(core: Core) -> str:
-    widths = {"S_AXIS_W": 8 * tdata_bytes(core.inputs), "M_AXIS_W": 8 * tdata_bytes(core.outputs)}
+def _config_package(part: Part) -> str:
+    streams = {"S": part.inputs, "M": part.outputs} if isinstance(part, Core) else {}
+    widths = {f"{end}_AXIS_W": 8 * tdata_bytes(fields) for end, fields in streams.items()}
     lines = [
         f"localparam logic [{value.width - 1}:0] {name} = {value.width}'h{value.value:x};"
         if isinstance(value, Vector)
         else f"localparam integer {name} = {value};"
-        for name, value in (widths | dict(core.parameters())).items()
+        for name, value in (widths | dict(part.parameters())).items()
     ]
-    return _package(f"{core.kernel}_config", f"{core.name}: {core.summary}.", lines)
+    return _package(f"{part.kernel}_config", f"{part.name}: {part.summary}.", lines)

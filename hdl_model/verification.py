@@ -2,7 +2,7 @@
 
 import json
 import sys
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 from xml.etree import ElementTree
@@ -15,10 +15,10 @@ from turborx.hdl_model.benches.bpmf import BpmfBench
 from turborx.hdl_model.benches.ep import EpBench, EpLikelihoodBench
 from turborx.hdl_model.benches.gamp import GampBench
 from turborx.hdl_model.benches.ldpc import LdpcBench
+from turborx.hdl_model.benches.ofdm_im import OfdmImBench
+from turborx.hdl_model.benches.satellite import SatelliteBench
 from turborx.hdl_model.benches.volterra import VolterraBench
 from turborx.hdl_model.cores.base import Beats, Core, from_tdata, tdata_bytes, to_tdata
-from turborx.hdl_model.cores.ldpc import MAX_ITERATIONS, LdpcCore
-from turborx.hdl_model.cores.volterra import VolterraCore
 from turborx.hdl_model.sources import write_hex
 from turborx.links import Link
 
@@ -32,11 +32,10 @@ _BENCHES: dict[str, type[Bench[Any, Any]]] = {
     "bpmf": BpmfBench,
     "volterra": VolterraBench,
     "ep-likelihood": EpLikelihoodBench,
+    "satellite": SatelliteBench,
+    "ofdm_im": OfdmImBench,
 }
 _PAUSE_TESTS = ("steady", "gaps", "stalls", "gaps_and_stalls")
-_RESET_BLOCKS = 3
-# Two on their own, and then enough to find a steady rate.
-_TIMING_BLOCKS = {"ldpc": 5, "ep": 202, "gamp": 26, "bpmf": 26, "volterra": 5}
 
 
 @dataclass(frozen=True)
@@ -89,8 +88,9 @@ def verify(
     stimulus, tests = _plan(bench, words, seed)
     expected = bench.reference(stimulus)
     write_vectors(core, stimulus, expected, folder)
+    sizes = {"beats": core.beats, "output_beats": core.output_beats}
     (folder / "bench.json").write_text(
-        json.dumps({"beats": core.beats, "tests": tests} | _time_limits(core))
+        json.dumps(sizes | {"tests": tests} | asdict(bench.pacing()))
     )
     for stale in ("results.xml", *(f"{test}.json" for test in tests)):
         (folder / stale).unlink(missing_ok=True)
@@ -107,10 +107,9 @@ def verify(
 
     blocks = 0
     for test, chosen in tests.items():
-        received = [
-            block for block in _report(folder, test)["received"] if len(block) == core.beats
-        ]
-        got = from_tdata(core.outputs, [word for block in received for word in block], core.beats)
+        beats = core.output_beats
+        received = [block for block in _report(folder, test)["received"] if len(block) == beats]
+        got = from_tdata(core.outputs, [word for block in received for word in block], beats)
         differing = mismatches(
             got, {name: x[chosen[: len(received)]] for name, x in expected.items()}
         )
@@ -130,10 +129,11 @@ def verify(
 
 def _plan(bench: Bench[Any, Any], words: int, seed: int) -> tuple[Beats, dict[str, list[int]]]:
     """All the stimulus, and which of its blocks each test sends."""
-    each = max(-(-words // (bench.words_in_a_block() * len(_PAUSE_TESTS))), 3)
-    counts = dict.fromkeys(_PAUSE_TESTS, each) | {"waiting_sink": 1, "resets": _RESET_BLOCKS}
+    each = max(-(-words // (bench.words_in_a_block() * len(_PAUSE_TESTS))), bench.fewest_blocks)
+    counts = dict.fromkeys(_PAUSE_TESTS, each) | {"waiting_sink": 1, "held_up": 3}
+    counts["resets"] = len(bench.pacing().resets) + 1
     mixed = bench.stimulus(sum(counts.values()), seed)
-    counts["timing"] = _TIMING_BLOCKS[bench.core.kernel]
+    counts["timing"] = bench.timing_blocks
     timed = bench.timing_stimulus(counts["timing"], seed + 1)
     ends = np.cumsum(list(counts.values())).tolist()
     tests = {
@@ -141,22 +141,6 @@ def _plan(bench: Bench[Any, Any], words: int, seed: int) -> tuple[Beats, dict[st
         for (test, count), end in zip(counts.items(), ends, strict=True)
     }
     return {name: np.concatenate([mixed[name], timed[name]]) for name in mixed}, tests
-
-
-def _time_limits(core: Core) -> dict[str, int]:
-    """Clocks: to fill every queue in the core, for a stray result to show, and for any result."""
-    if isinstance(core, LdpcCore):
-        step = len(core.program.steps) + 4 * core.beats
-        return {
-            "long_pause": 2 * step,
-            "quiet": 25 * step,
-            "patience": (MAX_ITERATIONS + 20) * step,
-        }
-    if isinstance(core, VolterraCore):
-        queues, frame = 50 * core.interval, core.beats * core.interval + core.load_clocks
-        return {"long_pause": queues, "quiet": queues, "patience": 8 * (queues + frame)}
-    long_pause = 400 + 40 * core.beats
-    return {"long_pause": long_pause, "quiet": long_pause, "patience": 8 * long_pause}
 
 
 def _failed_tests(folder: Path, wanted: list[str]) -> list[str]:

@@ -61,15 +61,29 @@ std::function<DecoderVerdict(std::span<T>)> python_decoder(const py::object& dec
   };
 }
 
+/// `receive` takes a dict of words, and returns (bits, ok, iterations, rounds).
+ExternalReceiver python_receiver(const py::object& receive) {
+  if (receive.is_none()) return nullptr;
+  return [&receive](const HostWords& inputs, std::span<std::uint8_t> bits) {
+    const py::gil_scoped_acquire acquired;
+    const auto [decided, ok, iterations, rounds] =
+        receive(inputs).cast<std::tuple<Input<std::uint8_t>, bool, int, int>>();
+    std::copy_n(data_of(decided, std::ssize(bits)), bits.size(), bits.begin());
+    return ReceiverVerdict{{ok, iterations}, rounds};
+  };
+}
+
 void simulate(const Link& link, ReceiverOptions options, double noise_var, std::uint64_t seed,
-              Tally& tally, const py::object& decode) {
+              Tally& tally, const py::object& decode, const py::object& whole) {
+  options.external_receiver = python_receiver(whole);
   options.external_decoder = python_decoder<std::int16_t>(decode);
   const py::gil_scoped_release released;
   link.simulate(options, noise_var, seed, tally);
 }
 
 py::dict receive(const Link& link, const py::dict& inputs, ReceiverOptions options,
-                 const py::object& stand_in) {
+                 const py::object& stand_in, const py::object& whole) {
+  options.external_receiver = python_receiver(whole);
   options.poll = signal_poll();
   options.stand_in = python_decoder<double>(stand_in);
   Inputs in(inputs);
@@ -134,12 +148,16 @@ void bind_link(py::module_& module) {
       .def_property_readonly("slots", &FrameShape::slots);
   py::classh<Link>(module, "Link")
       .def_property_readonly("shape", &Link::shape)
+      .def("slots",
+           [](const Link& link) { return std::vector(link.slots().begin(), link.slots().end()); })
       .def("noise_var", &Link::noise_var)
       .def("draw_bits", &draw_bits)
       .def("transmit", &transmit)
       .def("channel", &channel)
-      .def("receive", &receive)
-      .def("simulate", &simulate);
+      .def("receive", &receive, py::arg(), py::arg(), py::kw_only(),
+           py::arg("stand_in") = py::none(), py::arg("whole") = py::none())
+      .def("simulate", &simulate, py::arg(), py::arg(), py::arg(), py::arg(), py::kw_only(),
+           py::arg("decode") = py::none(), py::arg("whole") = py::none());
 }
 
 }  // namespace turborx::bindings

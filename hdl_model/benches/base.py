@@ -1,123 +1,69 @@
-"""What the benches share: random and corner stimulus, and the layout of results as beats."""
+"""What the tests need of any core."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
-from typing import Any, Generic, TypeVar
+from dataclasses import dataclass
+from typing import ClassVar, Generic, TypeVar
 
 import numpy as np
-from numpy.typing import NDArray
 
-from turborx.hdl_model.cores.base import Beats, Core, Field
-from turborx.hdl_model.reference.arithmetic import Complex, Fixed, Words
+from turborx.hdl_model.cores.base import Beats, Core
 from turborx.links import Link
 
 CoreType = TypeVar("CoreType", bound=Core)
 LinkType = TypeVar("LinkType", bound=Link)
-Arrays = Mapping[str, NDArray[Any]]
+
+
+@dataclass(frozen=True)
+class Pacing:
+    """In clocks."""
+
+    long_pause: int
+    """The longest among the random gaps and stalls."""
+    hold_up: int
+    """A stall that fills every queue in the core."""
+    quiet: int
+    """Enough for a stray result to show."""
+    patience: int
+    """The limit for any result."""
+    resets: tuple[int, ...]
+    """When to reset, after blocks are offered."""
 
 
 class Bench(ABC, Generic[CoreType, LinkType]):
-    """Arrays are shaped as the kernel takes them, which `to_beats` and `from_beats` convert."""
+    fewest_blocks: ClassVar[int] = 3
+    """For each mix of gaps and stalls."""
+    timing_blocks: ClassVar[int] = 26
+    """Two on their own, and then enough to find a steady rate."""
+    exported_blocks: ClassVar[int] = 24
 
     def __init__(self, core: CoreType, link: LinkType) -> None:
         self.core, self.link = core, link
 
     @abstractmethod
-    def link_inputs(self, blocks: int, rng: np.random.Generator) -> Arrays:
-        """What the kernel is given in a receiver, on frames of the link."""
+    def stimulus(self, blocks: int, seed: int) -> Beats: ...
 
     @abstractmethod
-    def run_reference(self, inputs: Mapping[str, Any]) -> Mapping[str, Fixed | Complex]: ...
+    def reference(self, stimulus: Beats) -> Beats: ...
 
     @abstractmethod
-    def run_kernel(self, inputs: Arrays) -> Arrays:
-        """The C++ kernel, in fixed point."""
-
-    def stimulus(self, blocks: int, seed: int) -> Beats:
-        """Link frames, corner values and random words, block by block in turn."""
-        rng = np.random.default_rng(seed)
-        third = -(-blocks // 3)
-        kinds = [
-            self._beats(self.core.inputs, self.link_inputs(third, rng)),
-            {
-                f.name: self._held(f, _corners(f, (third, self.core.beats), rng))
-                for f in self.core.inputs
-            },
-            {
-                f.name: self._held(f, _random(f, (third, self.core.beats), rng))
-                for f in self.core.inputs
-            },
-        ]
-        turns = np.arange(blocks)
-        return {
-            f.name: np.stack([kind[f.name] for kind in kinds])[turns % 3, turns // 3]
-            for f in self.core.inputs
-        }
+    def kernel(self, stimulus: Beats) -> Beats:
+        """What the C++ gives, in fixed point."""
 
     def timing_stimulus(self, blocks: int, seed: int) -> Beats:
         return self.stimulus(blocks, seed)
 
-    def reference(self, stimulus: Beats) -> Beats:
-        outputs = self.run_reference(self._values(stimulus))
-        return self._beats(self.core.outputs, {name: x.value for name, x in outputs.items()})
-
-    def kernel(self, stimulus: Beats) -> Beats:
-        inputs = {name: x.value for name, x in self._values(stimulus).items()}
-        return self._beats(self.core.outputs, self.run_kernel(inputs))
+    def pacing(self) -> Pacing:
+        beats = self.core.beats
+        queues = 400 + 40 * beats
+        return Pacing(queues, queues, queues, 8 * queues, (beats // 2 + 1, 2 * beats + 25))
 
     def words_in_a_block(self) -> int:
         """Output words, counting those that are repeated or unused for what they are."""
-        copies = {"beat": self.core.beats, "block": 1, "ends": 2, "none": 0}
+        copies = {"beat": self.core.output_beats, "block": 1, "ends": 2, "none": 0}
         return sum(f.words * copies[f.on] for f in self.core.outputs)
-
-    def from_beats(self, field: Field, words: Words) -> Fixed | Complex:
-        words = words[:, {"block": [0], "ends": [0, -1]}.get(field.on, slice(None))]
-        parts = [field.signal.of(words[..., i]) for i in range(field.words)]
-        return Complex(*parts) if field.words == 2 else parts[0]
-
-    def to_beats(self, field: Field, values: NDArray[Any]) -> NDArray[np.float64]:
-        values = values.reshape(len(values), -1)
-        if field.on == "ends":
-            values = np.insert(values, [1] * (self.core.beats - 2), 0, axis=1)
-        parts = np.stack([values.real, values.imag][: field.words], axis=-1)
-        return np.broadcast_to(parts, (len(values), self.core.beats, field.words))
-
-    def _values(self, stimulus: Beats) -> dict[str, Fixed | Complex]:
-        used = (f for f in self.core.inputs if f.on != "none")
-        return {f.name: self.from_beats(f, stimulus[f.name]) for f in used}
-
-    def _beats(self, fields: list[Field], arrays: Arrays) -> Beats:
-        nothing = np.zeros(len(arrays[fields[0].name]))
-        return {
-            f.name: f.signal.quantise(
-                self.to_beats(f, nothing if f.on == "none" else arrays[f.name])
-            ).words
-            for f in fields
-        }
-
-    @staticmethod
-    def _held(field: Field, words: Words) -> Words:
-        return np.broadcast_to(words[:, :1], words.shape) if field.on == "block" else words
 
 
 def mismatches(got: Beats, wanted: Beats) -> dict[str, int]:
     """How many words differ, in each field that has any."""
     counts = {name: int(np.count_nonzero(got[name] != words)) for name, words in wanted.items()}
     return {name: count for name, count in counts.items() if count}
-
-
-def _corners(field: Field, shape: tuple[int, int], rng: np.random.Generator) -> Words:
-    """The ends of the range and the words around zero; in some blocks, one of them throughout."""
-    signal = field.signal
-    corners = np.clip(
-        [signal.lowest, signal.lowest + 1, -1, 0, 1, signal.highest], signal.lowest, signal.highest
-    )
-    words = rng.choice(corners, (*shape, field.words))
-    return np.where(rng.random((shape[0], 1, 1)) < 0.3, words[:, :1], words)
-
-
-def _random(field: Field, shape: tuple[int, int], rng: np.random.Generator) -> Words:
-    """Each block has its own scale, since full-scale words would saturate nearly everything."""
-    signal = field.signal
-    words = rng.integers(signal.lowest, signal.highest + 1, (*shape, field.words))
-    return words >> rng.integers(0, signal.word // 2 + 2, (shape[0], 1, 1))

@@ -4,14 +4,14 @@ from typing import Any
 import numpy as np
 
 from turborx import kernels
-from turborx.hdl_model.benches.base import Arrays, Bench
+from turborx.hdl_model.benches.kernel import Arrays, KernelBench
 from turborx.hdl_model.benches.link_frames import symbols_of
 from turborx.hdl_model.cores.bpmf import BpmfCore
 from turborx.hdl_model.reference import bpmf as reference
 from turborx.links import OfdmIm
 
 
-class BpmfBench(Bench[BpmfCore, OfdmIm]):
+class BpmfBench(KernelBench[BpmfCore, OfdmIm]):
     def link_inputs(self, blocks: int, rng: np.random.Generator) -> Arrays:
         """The second pass, which starts from the estimates of the first."""
         symbols = symbols_of(self.link, blocks, rng)

@@ -5,7 +5,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from turborx import kernels
-from turborx.hdl_model.benches.base import Arrays, Bench, LinkType
+from turborx.hdl_model.benches.kernel import Arrays, KernelBench, LinkType
 from turborx.hdl_model.benches.link_frames import symbols_of
 from turborx.hdl_model.benches.satellite_frames import stretches_of
 from turborx.hdl_model.cores.base import Field
@@ -18,7 +18,7 @@ _BY_BIT = ("prior", "extrinsic")
 _BY_POINT = ("log_likelihood", "probability")
 
 
-class _SubblockBench(Bench[EpCore, LinkType]):
+class _SubblockBench(KernelBench[EpCore, LinkType]):
     def from_beats(self, field: Field, words: Words) -> Fixed | Complex:
         if field.name in _BY_BIT:
             return field.signal.of(words.reshape(len(words), -1)[:, : self.core.alphabet.bits])

@@ -4,7 +4,7 @@ from typing import Any
 import numpy as np
 
 from turborx import kernels
-from turborx.hdl_model.benches.base import Arrays, Bench
+from turborx.hdl_model.benches.kernel import Arrays, KernelBench
 from turborx.hdl_model.benches.link_frames import symbols_of
 from turborx.hdl_model.cores.gamp import GampCore
 from turborx.hdl_model.reference import gamp as reference
@@ -12,7 +12,7 @@ from turborx.hdl_model.reference.arithmetic import Complex, Fixed
 from turborx.links import OfdmIm
 
 
-class GampBench(Bench[GampCore, OfdmIm]):
+class GampBench(KernelBench[GampCore, OfdmIm]):
     def link_inputs(self, blocks: int, rng: np.random.Generator) -> Arrays:
         """The second pass, so that the Onsager term is at work."""
         symbols = symbols_of(self.link, blocks, rng)

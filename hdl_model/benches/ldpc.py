@@ -1,10 +1,12 @@
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from turborx.hdl_model.benches.base import Arrays, Bench
+from turborx.hdl_model.benches.base import Pacing
+from turborx.hdl_model.benches.kernel import Arrays, KernelBench
 from turborx.hdl_model.cores.base import Beats, Field
 from turborx.hdl_model.cores.ldpc import MAX_ITERATIONS, LdpcCore
 from turborx.hdl_model.reference import ldpc as reference
@@ -16,7 +18,20 @@ TIMING_ITERATIONS = 10
 _JUNK_ITERATIONS = 3
 
 
-class LdpcBench(Bench[LdpcCore, OfdmIm]):
+class LdpcBench(KernelBench[LdpcCore, OfdmIm]):
+    timing_blocks = 5
+
+    def pacing(self) -> Pacing:
+        step = len(self.core.program.steps) + 4 * self.core.beats
+        patience = (MAX_ITERATIONS + 20) * step
+        return replace(
+            super().pacing(),
+            long_pause=2 * step,
+            hold_up=4 * step,
+            quiet=25 * step,
+            patience=patience,
+        )
+
     def link_inputs(self, blocks: int, rng: np.random.Generator) -> Arrays:
         """BPSK frames from 0.3 to 3 dB above the capacity limit, some decodable and some not."""
         return {

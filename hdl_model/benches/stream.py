@@ -14,7 +14,7 @@ from typing import Any
 import cocotb
 from cocotb.clock import Clock
 from cocotb.simtime import get_sim_time
-from cocotb.triggers import ClockCycles, RisingEdge, with_timeout
+from cocotb.triggers import ClockCycles, RisingEdge, Timer, with_timeout
 from cocotbext.axi import AxiStreamBus, AxiStreamSink, AxiStreamSource
 
 PERIOD_NS = 10
@@ -24,7 +24,8 @@ class Harness:
     def __init__(self, dut: Any, test: str) -> None:
         self.dut, self.test = dut, test
         self.job = json.loads(Path("bench.json").read_text())
-        self.inputs, self.expected = self._blocks("inputs.hex"), self._blocks("expected.hex")
+        self.inputs = self._blocks("inputs.hex", self.job["beats"])
+        self.expected = self._blocks("expected.hex", self.job["output_beats"])
         self.received: list[list[int]] = []
         self.arrivals: list[int] = []
 
@@ -51,6 +52,15 @@ class Harness:
         self.dut.rst.value = 0
         self.sink.clear()
 
+    async def wait(self, clocks: int) -> None:
+        """As ClockCycles, without waking for each."""
+        await Timer((2 * clocks - 1) * PERIOD_NS // 2, "ns")
+        await RisingEdge(self.dut.clk)
+
+    async def first_result(self) -> None:
+        limit = self.job["patience"] * PERIOD_NS
+        await with_timeout(RisingEdge(self.dut.m_axis_tvalid), limit, "ns")
+
     def send(self, blocks: list[list[int]]) -> None:
         for block in blocks:
             self.source.send_nowait(block)
@@ -74,12 +84,11 @@ class Harness:
         )
 
     async def finish(self, clocks: int = 64) -> None:
-        await ClockCycles(self.dut.clk, clocks)
+        await self.wait(clocks)
         assert self.sink.empty() and self.sink.idle(), "more came out than went in"
 
-    def _blocks(self, name: str) -> list[list[int]]:
+    def _blocks(self, name: str, beats: int) -> list[list[int]]:
         words = [int(line, 16) for line in Path(name).read_text().split()]
-        beats = self.job["beats"]
         return [
             words[block * beats : (block + 1) * beats] for block in self.job["tests"][self.test]
         ]
@@ -155,18 +164,28 @@ async def waiting_sink(dut: Any) -> None:
 
 
 @cocotb.test()
+async def held_up(dut: Any) -> None:
+    """A result waits so long that the blocks behind it can go no further."""
+    harness = Harness(dut, "held_up")
+    await harness.start()
+    harness.sink.pause = True
+    playing = cocotb.start_soon(harness.play())
+    await harness.first_result()
+    await harness.wait(harness.job["hold_up"])
+    harness.sink.pause = False
+    await playing
+
+
+@cocotb.test()
 async def resets(dut: Any) -> None:
     """While a block arrives, while it is worked on, and while its result is leaving."""
     harness = Harness(dut, "resets")
     await harness.start()
-    beats = harness.job["beats"]
-    for block, clocks in enumerate((beats // 2 + 1, 2 * beats + 25, None)):
+    for block, clocks in enumerate((*harness.job["resets"], None)):
         harness.send(harness.inputs)
         if clocks is None:
-            await with_timeout(
-                RisingEdge(dut.m_axis_tvalid), harness.job["patience"] * PERIOD_NS, "ns"
-            )
-        await ClockCycles(dut.clk, clocks or beats // 2 + 1)
+            await harness.first_result()
+        await harness.wait(clocks or harness.job["output_beats"] // 2 + 1)
         await harness.reset()
         await harness.play(slice(block, block + 1))
     await harness.finish(harness.job["quiet"])

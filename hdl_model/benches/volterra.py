@@ -5,7 +5,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from turborx import kernels
-from turborx.hdl_model.benches.base import Arrays, Bench
+from turborx.hdl_model.benches.base import Pacing
+from turborx.hdl_model.benches.kernel import Arrays, KernelBench
 from turborx.hdl_model.benches.satellite_frames import stretches_of
 from turborx.hdl_model.cores.base import Beats, Field
 from turborx.hdl_model.cores.volterra import VolterraCore
@@ -17,7 +18,14 @@ from turborx.volterra.terms import lags_of
 _BY_POINT = ("probability", "log_likelihood")
 
 
-class VolterraBench(Bench[VolterraCore, Satellite]):
+class VolterraBench(KernelBench[VolterraCore, Satellite]):
+    timing_blocks = 5
+
+    def pacing(self) -> Pacing:
+        core = self.core
+        queues, frame = 50 * core.interval, core.beats * core.interval + core.load_clocks
+        return Pacing(queues, queues, queues, 8 * (queues + frame), super().pacing().resets)
+
     def link_inputs(self, blocks: int, rng: np.random.Generator) -> Arrays:
         seen = stretches_of(self.link, blocks, self.core.symbols, rng)
         return {

@@ -3,15 +3,19 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from typing import Any
 
 from turborx import _checks
 from turborx._decoder import DecoderSettings
 from turborx.formats import Formats
 from turborx.hdl_model.cores.base import Core
-from turborx.hdl_model.cores.bpmf import MODELS, BpmfCore
-from turborx.hdl_model.cores.ep import EpCore
+from turborx.hdl_model.cores.bpmf import DEFAULT_DCT_TERMS, MODELS, BpmfCore
+from turborx.hdl_model.cores.ep import DEFAULT_CAP, EpCore
 from turborx.hdl_model.cores.gamp import GampCore
 from turborx.hdl_model.cores.ldpc import LdpcCore
+from turborx.hdl_model.cores.ofdm_im import OfdmImCore
+from turborx.hdl_model.cores.receiver import DEFAULT_LANES
+from turborx.hdl_model.cores.satellite import SatelliteCore
 from turborx.hdl_model.cores.volterra import DEFAULT_CLOCKS, VolterraCore
 from turborx.links import Link, OfdmIm, Satellite
 
@@ -22,7 +26,8 @@ _FAMILIES = {
     "volterra": ("volterra-full", "volterra-linearised"),
 }
 _USUAL = (*KERNELS, "ep-likelihood")
-_NAMES = (*_USUAL, *_FAMILIES["bpmf"], *_FAMILIES["volterra"], "volterra-simplified")
+RECEIVERS = (Satellite.name, OfdmIm.name)
+_NAMES = (*_USUAL, *_FAMILIES["bpmf"], *_FAMILIES["volterra"], "volterra-simplified", *RECEIVERS)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -31,28 +36,41 @@ class Build:
 
     link: OfdmIm = field(default_factory=OfdmIm)
     satellite: Satellite = field(default_factory=Satellite)
-    """For the volterra cores and ep-likelihood."""
+    """For its receiver, the volterra cores and ep-likelihood."""
     formats: Formats = field(default_factory=Formats)
     decoder: DecoderSettings = field(default_factory=DecoderSettings.of)
-    cap: float = 0.9
+    cap: float = DEFAULT_CAP
     damping: float = 1.0
-    dct_terms: int = 2
+    dct_terms: int = DEFAULT_DCT_TERMS
     dct_exact: bool = True
     volterra_clocks: int = DEFAULT_CLOCKS
+    decoder_lanes: int = DEFAULT_LANES
 
     def cores(self, names: Iterable[str] = ()) -> list[Core]:
-        """The named cores, or all. `bpmf` and `volterra` stand for their forms."""
+        """The named cores, or those of all the kernels. `bpmf` and `volterra` stand for their forms."""
         chosen = [_checks.choice("core", name, _NAMES) for name in names] or _USUAL
         forms = (form for name in chosen for form in _FAMILIES.get(name, (name,)))
         return list({core.name: core for core in map(self._core, forms)}.values())
 
     def link_of(self, core: Core) -> Link:
         """Whose frames test a core."""
-        of_satellite = core.kernel == "volterra" or core.name == "ep-likelihood"
+        of_satellite = core.kernel in ("volterra", "satellite") or core.name == "ep-likelihood"
         return self.satellite if of_satellite else self.link
+
+    def _receiver(self, name: str) -> Core:
+        shared: dict[str, Any] = {
+            "formats": self.formats,
+            "decoder": self.decoder,
+            "lanes": self.decoder_lanes,
+        }
+        if name == OfdmIm.name:
+            return OfdmImCore(link=self.link, **shared)
+        return SatelliteCore(link=self.satellite, volterra_clocks=self.volterra_clocks, **shared)
 
     def _core(self, name: str) -> Core:
         link, formats = self.link, self.formats
+        if name in RECEIVERS:
+            return self._receiver(name)
         if name == "ldpc":
             return LdpcCore(formats=formats, code=link._code, decoder=self.decoder)
         if name == "ep":
@@ -61,9 +79,7 @@ class Build:
             )
         alphabet = self.satellite.alphabet
         if name == "ep-likelihood":
-            return EpCore(
-                formats=formats, alphabet=alphabet, cap=self.cap, damping=1, gaussian=False
-            )
+            return EpCore(formats=formats, alphabet=alphabet, cap=self.cap, gaussian=False)
         if name.startswith("volterra-"):
             form = name.removeprefix("volterra-")
             return VolterraCore(

@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import ClassVar, Literal
 
 import numpy as np
+from numpy.typing import NDArray
 
 from turborx.formats import Formats
 from turborx.hdl_model.reference.arithmetic import Signal, Signals, Table, Words
@@ -24,9 +25,9 @@ class Field:
     name: str
     signal: Signal
     words: int = 1
-    on: Literal["beat", "block", "ends", "none"] = "beat"
-    """Whether it changes with each beat, is repeated through a block, is only on a block's first
-    and last beats, or is not used by this form of the core."""
+    on: Literal["beat", "symbol", "block", "ends", "none"] = "beat"
+    """Whether it changes with each beat, is repeated through an OFDM symbol or a block, is only on
+    a block's first and last beats, or is not used by this form of the core."""
 
     @property
     def bits(self) -> int:
@@ -53,11 +54,14 @@ class Vector:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Core(ABC):
-    """Making one refuses, with a ValueError, whatever the hardware cannot take."""
+class Part(ABC):
+    """A module with a package of parameters, and ROMs.
+
+    Making one refuses, with a ValueError, whatever the hardware cannot take.
+    """
 
     kernel: ClassVar[str]
-    """The top module, and the folder of its sources."""
+    """The module, and the folder of its sources."""
 
     formats: Formats
 
@@ -75,9 +79,34 @@ class Core(ABC):
         """What it was built for."""
 
     @property
+    def parts(self) -> "list[Part]":
+        """Those that it contains."""
+        return []
+
+    def all_parts(self) -> "list[Part]":
+        """Each after those that it contains, and so itself last."""
+        return [*(inner for part in self.parts for inner in part.all_parts()), self]
+
+    def parameters(self) -> Mapping[str, int | Vector]:
+        return {}
+
+    @abstractmethod
+    def roms(self) -> dict[str, Rom]: ...
+
+
+@dataclass(frozen=True, kw_only=True)
+class Core(Part):
+    """A part with an input stream and an output stream."""
+
+    @property
     @abstractmethod
     def beats(self) -> int:
-        """In a block, on both streams."""
+        """In a block."""
+
+    @property
+    def output_beats(self) -> int:
+        """In its result."""
+        return self.beats
 
     @property
     @abstractmethod
@@ -97,12 +126,6 @@ class Core(ABC):
     def notes(self) -> str:
         """What else its user must know, as Markdown."""
         return ""
-
-    @abstractmethod
-    def parameters(self) -> Mapping[str, int | Vector]: ...
-
-    @abstractmethod
-    def roms(self) -> dict[str, Rom]: ...
 
     def require_multiplier_operands(self, *names: str) -> None:
         for name in names:
@@ -150,22 +173,25 @@ def join(parts: Iterable[tuple[int, int]]) -> int:
     return packed
 
 
-def to_tdata(fields: list[Field], beats: Beats) -> list[int]:
-    """One integer for each beat of each block."""
+def to_bytes(fields: list[Field], beats: Beats) -> NDArray[np.uint8]:
+    """A row of little-endian tdata for each beat of each block."""
     columns = [
         (beats[f.name][..., None] >> np.arange(f.signal.word) & 1)
         .astype(np.uint8)
         .reshape(-1, f.bits)
         for f in fields
     ]
-    rows = np.packbits(np.hstack(columns), axis=1, bitorder="little")
-    return [int.from_bytes(row.tobytes(), "little") for row in rows]
+    return np.packbits(np.hstack(columns), axis=1, bitorder="little")
 
 
-def from_tdata(fields: list[Field], tdata: list[int], beats: int) -> Beats:
-    size = tdata_bytes(fields)
-    raw = np.frombuffer(b"".join(word.to_bytes(size, "little") for word in tdata), np.uint8)
-    bits = np.unpackbits(raw.reshape(-1, beats, size), axis=2, bitorder="little")
+def to_tdata(fields: list[Field], beats: Beats) -> list[int]:
+    """One integer for each beat of each block."""
+    return [int.from_bytes(row.tobytes(), "little") for row in to_bytes(fields, beats)]
+
+
+def from_bytes(fields: list[Field], raw: bytes, beats: int) -> Beats:
+    rows = np.frombuffer(raw, np.uint8).reshape(-1, beats, tdata_bytes(fields))
+    bits = np.unpackbits(rows, axis=2, bitorder="little")
     unpacked, place = {}, 0
     for f in fields:
         weights = 1 << np.arange(f.signal.word)
@@ -174,6 +200,11 @@ def from_tdata(fields: list[Field], tdata: list[int], beats: int) -> Beats:
         unpacked[f.name] = bits[..., place : place + f.bits].reshape(shape) @ weights
         place += f.bits
     return unpacked
+
+
+def from_tdata(fields: list[Field], tdata: list[int], beats: int) -> Beats:
+    size = tdata_bytes(fields)
+    return from_bytes(fields, b"".join(word.to_bytes(size, "little") for word in tdata), beats)
 
 
 def tdata_bytes(fields: list[Field]) -> int:

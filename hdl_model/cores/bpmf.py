@@ -9,6 +9,7 @@ from turborx.hdl_model.reference import bpmf as reference
 
 # In the order of the MODEL parameter.
 MODELS = ("wiener", "tikhonov", "dct")
+DEFAULT_DCT_TERMS = 2
 MAX_DCT_TERMS = 4
 _UNUSED = {
     "wiener": {"expected_var", "leaving"},
@@ -26,8 +27,8 @@ class BpmfCore(Core):
     model: str
     size: int
     step_variance: float
-    dct_terms: int
-    dct_exact: bool
+    dct_terms: int = DEFAULT_DCT_TERMS
+    dct_exact: bool = True
 
     def __post_init__(self) -> None:
         require_block_size(self.kernel, self.size)

@@ -13,6 +13,7 @@ MAX_SLOTS = 16
 MAX_PATTERNS = 16
 MAX_LABELS = 16
 MAX_POINTS = 64
+DEFAULT_CAP = 0.9
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -22,8 +23,8 @@ class EpCore(Core):
     kernel: ClassVar[str] = "ep"
 
     alphabet: Alphabet
-    cap: float
-    damping: float
+    cap: float = DEFAULT_CAP
+    damping: float = 1.0
     gaussian: bool = True
     """Or else it is given each point's log-likelihood."""
 
@@ -78,6 +79,11 @@ class EpCore(Core):
     @property
     def beats(self) -> int:
         return self.alphabet.slots
+
+    @property
+    def interval(self) -> int:
+        """Clocks for a subblock."""
+        return max(len(self._factors), self.beats)
 
     @property
     def bits_per_beat(self) -> int:

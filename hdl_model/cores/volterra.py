@@ -98,10 +98,16 @@ class VolterraCore(Core):
     @property
     def notes(self) -> str:
         return (
+            f"{self.coefficient_notes}\n"
+            "`coefficients` and `precision` are read only while a frame's first beat waits.\n"
+        )
+
+    @property
+    def coefficient_notes(self) -> str:
+        return (
             f"\n`coefficients` holds these terms, from its lowest bits: {', '.join(self.kernels)}. "
-            "It and `precision` are read only while a frame's first beat waits. To match a "
-            "simulation, scale the samples, the coefficients and the noise by the power of two "
-            "that brings the coefficients' squared magnitudes to a sum between 1/2 and 2.\n"
+            "To match a simulation, scale the samples, the coefficients and the noise by the power "
+            "of two that brings the coefficients' squared magnitudes to a sum between 1/2 and 2.\n"
         )
 
     def parameters(self) -> dict[str, int | Vector]:

@@ -1,6 +1,6 @@
-"""The kernels in numpy integers, written from their pages in docs/kernels.
+"""The kernels and two whole receivers in numpy integers, written from their pages in docs.
 
-None of this calls the C++ core. Each function takes `Signals` and `Fixed` values, and gives a dict
+None of this calls the C++ core. Each kernel takes `Signals` and `Fixed` values, and gives a dict
 of `Fixed` values under the names that `turborx.kernels` uses.
 """
 

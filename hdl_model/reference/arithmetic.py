@@ -45,6 +45,9 @@ class Fixed:
     def __getitem__(self, which: Any) -> "Fixed":
         return Fixed(self.words[which], self.fraction)
 
+    def reshape(self, *shape: int) -> "Fixed":
+        return Fixed(self.words.reshape(shape), self.fraction)
+
     def scaled(self, exponent: int) -> "Fixed":
         return Fixed(self.words, self.fraction - exponent)
 

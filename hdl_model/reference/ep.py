@@ -75,6 +75,15 @@ def constants(signals: Signals, structure: Structure) -> tuple[Complex, Fixed]:
     return point.quantise_complex(points), point.quantise(points.real**2 + points.imag**2)
 
 
+def metrics_of(
+    signals: Signals, structure: Structure, weighted_mean: Complex, precision: Fixed
+) -> Fixed:
+    """Each point's log-likelihood under Gaussian messages, along a new last axis."""
+    points, energies = constants(signals, structure)
+    correlation = (weighted_mean[..., None] * points.conj()).re
+    return signals["ep.metric"](correlation.scaled(1) - precision[..., None] * energies)
+
+
 def ep(
     signals: Signals,
     structure: Structure,
@@ -88,9 +97,7 @@ def ep(
 ) -> dict[str, Fixed | Complex]:
     """Messages are (subblocks, slots), and priors (subblocks, bits)."""
     sample, variance_signal, ratio = (signals[f"link.{n}"] for n in ("sample", "variance", "ratio"))
-    points, energies = constants(signals, structure)
-    correlation = (weighted_mean[..., None] * points.conj()).re
-    metrics = signals["ep.metric"](correlation.scaled(1) - precision[..., None] * energies)
+    metrics = metrics_of(signals, structure, weighted_mean, precision)
     posterior = Posterior(signals, structure, metrics, prior)
     mean, variance = posterior.moments()
 

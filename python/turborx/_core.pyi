@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 _Arrays = Mapping[str, NDArray[Any]]
 _Decode = Callable[[NDArray[np.int16]], tuple[bool, int]]
 _StandIn = Callable[[NDArray[np.float64]], tuple[bool, int]]
+_Whole = Callable[[dict[str, list[int]]], tuple[NDArray[np.uint8], bool, int, int]]
 _Outputs = dict[str, Any]
 
 MAX_SIDE: int
@@ -169,6 +170,7 @@ class FrameShape:
 class Link:
     @property
     def shape(self) -> FrameShape: ...
+    def slots(self) -> list[int]: ...
     def noise_var(self, ebn0: float, /) -> float: ...
     def draw_bits(self, seed: int, frame: int, /) -> NDArray[np.uint8]: ...
     def transmit(self, bits: NDArray[np.uint8], /) -> NDArray[np.complex64]: ...
@@ -176,7 +178,13 @@ class Link:
         self, samples: NDArray[np.complex64], noise_var: float, seed: int, first_frame: int, /
     ) -> _Outputs: ...
     def receive(
-        self, inputs: _Arrays, options: ReceiverOptions, stand_in: _StandIn | None, /
+        self,
+        inputs: _Arrays,
+        options: ReceiverOptions,
+        /,
+        *,
+        stand_in: _StandIn | None = None,
+        whole: _Whole | None = None,
     ) -> _Outputs: ...
     def simulate(
         self,
@@ -184,8 +192,10 @@ class Link:
         noise_var: float,
         seed: int,
         tally: Tally,
-        decode: _Decode | None,
         /,
+        *,
+        decode: _Decode | None = None,
+        whole: _Whole | None = None,
     ) -> None: ...
 
 class OfdmImOptions:

@@ -113,7 +113,7 @@ def _run_loop(
         by_column[sent] = llr
         return verdict
 
-    link._native().receive(link._inputs(seen, receiver), options, answer_for_every_column)
+    link._native().receive(link._inputs(seen, receiver), options, stand_in=answer_for_every_column)
 
 
 def _decode(experiment: "Experiment", llr: Llrs) -> Decoded:

@@ -157,11 +157,9 @@ def _run(plan: Plan, runner: Runner, threads: int, points: list[Point]) -> None:
 
 def _compiled_core(task: Task) -> AbstractContextManager[Any]:
     require_package("fxpmath", "arith rtl")
-    # These need the hdl extra.
-    from turborx.hdl_model.cores.ldpc import LdpcCore
-    from turborx.hdl_model.cosimulation import compiled
+    from turborx.hdl_model.cosimulation import cosimulation  # It needs the hdl extra.
 
-    return compiled(LdpcCore(formats=task.formats, code=task.link._code, decoder=task.decoder))
+    return cosimulation(task.link, task.formats, task.decoder, task.outer)
 
 
 def _results(plan: Plan, points: list[Point]) -> Results:

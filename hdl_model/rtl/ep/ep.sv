@@ -4,7 +4,10 @@
 // It goes through a subblock's factors twice, one a clock: first to weigh the patterns, and then,
 // knowing each cell's weight, to find the bits' LLRs and the points' probabilities.
 module ep #(
-    parameter integer DAMPING = ep_config::DAMPING
+    parameter integer DAMPING = ep_config::DAMPING,
+    // A parent that does not read these results can have zeros in their place, and save the logic.
+    parameter integer GIVES_MOMENTS = 1,
+    parameter integer DIVIDES = 1
 ) (
     input logic clk,
     input logic rst,
@@ -85,6 +88,7 @@ module ep #(
   if (GAUSSIAN != 0) begin : g_gaussian
     logic [2*fx::word(EP_WEIGHTED_MEAN)-1:0] weighted_mean;
     logic [fx::word(EP_PRECISION)-1:0] precision;
+    logic [SW+VW-1:0] quotient;
     logic [SW-1:0] previous_mean, divided_mean;
     logic [VW-1:0] previous_variance, divided_variance;
     wire unused = ^probabilities;
@@ -92,8 +96,8 @@ module ep #(
         clk, {operands[IN_W-1-:SW+VW], message},
         {previous_variance, previous_mean, precision, weighted_mean});
     ep_divide #(DAMPING) u_divide (.*);
-    delay #(SW + VW, T_OUT - T_DIVIDED) u_out (
-        clk, {divided_variance, divided_mean}, results[OUT_W-1:SHARED_W]);
+    delay #(SW + VW, T_OUT - T_DIVIDED) u_out (clk, {divided_variance, divided_mean}, quotient);
+    assign results[OUT_W-1:SHARED_W] = DIVIDES != 0 ? quotient : '0;
   end else begin : g_likelihoods
     delay #(PROBABILITIES_W, T_OUT - T_PROBABILITY - timing::ROUND) u_out (
         clk, probabilities, results[OUT_W-1:SHARED_W]);
@@ -102,12 +106,13 @@ module ep #(
   // ---- Everything leaves together, a slot a beat
 
   logic [LLRS_W-1:0] beat_llrs;
+  logic [MW+XVW-1:0] moments;
   logic llrs_ready;
   delay #(1, T_LLR - 1 - T_CELL) u_llrs_ready (clk, first_at_cell, llrs_ready);
   serialise #(LLRS_W, SLOTS) u_llrs (
       clk, llrs_ready, (SLOTS * LLRS_W)'(index_llrs | point_llrs), beat_llrs);
   delay #(LLRS_W, T_OUT - T_LLR) u_llrs_out (clk, beat_llrs, results[0+:LLRS_W]);
   delay #(W, T_OUT - T_PATTERN) u_evidence_out (clk, evidence, results[LLRS_W+:W]);
-  delay #(MW + XVW, T_OUT - T_MOMENTS) u_moments_out (
-      clk, {variance, mean}, results[LLRS_W+W+:MW+XVW]);
+  delay #(MW + XVW, T_OUT - T_MOMENTS) u_moments_out (clk, {variance, mean}, moments);
+  assign results[LLRS_W+W+:MW+XVW] = GIVES_MOMENTS != 0 ? moments : '0;
 endmodule

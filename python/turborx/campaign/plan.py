@@ -49,12 +49,12 @@ def plan_of(
 ) -> Plan:
     if not isinstance(link, Link):
         raise ValueError(f"link must be a link such as turborx.OfdmIm(), not {link!r}")
-    receivers = list(dict.fromkeys(link._receiver_name(r) for r in _several("receiver", receiver)))
     ariths = list(
         dict.fromkeys(
             _checks.choice("arith", a, (*ARITHMETICS, "rtl")) for a in _several("arith", arith)
         )
     )
+    receivers = _receivers(link, receiver, in_rtl="rtl" in ariths)
     levels = _levels(link, ebn0_db, snr_db)
     stop = _stop(link, frames, frame_errors, max_frames)
     task = Task(
@@ -67,10 +67,19 @@ def plan_of(
         formats=as_formats(formats),
         seed=_checks.integer("seed", seed, 0, MAX_SEED),
     )
-    for name in receivers:
-        if "rtl" in ariths and not link.receivers[name].rtl_stages:
-            raise ValueError(f"arith rtl is not offered for {link.name}'s receiver {name}")
     return Plan(task, receivers, ariths, levels, stop)
+
+
+def _receivers(link: Link, given: str | Iterable[str] | None, *, in_rtl: bool) -> list[str]:
+    """With `in_rtl`, the default is the receiver that has RTL."""
+    offered = link._rtl_receiver()
+    wanted = offered if in_rtl and given is None else given
+    names = list(dict.fromkeys(link._receiver_name(r) for r in _several("receiver", wanted)))
+    for name in names:
+        if in_rtl and name != offered:
+            hint = f"; it is for {offered}" if offered else ""
+            raise ValueError(f"arith rtl is not offered for {link.name}'s receiver {name}{hint}")
+    return names
 
 
 def _several(name: str, given: Any) -> list[Any]:

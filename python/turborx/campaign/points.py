@@ -79,7 +79,9 @@ class Point:
         return tuple(point.ber for point in self._by_round())
 
     def _by_round(self) -> "list[Point]":
-        """Only their bit errors differ."""
+        """Only their bit errors differ. A whole receiver in RTL shows none but its last round's."""
+        if self.mean_rounds > 1 and not self._counts.round_bit_errors:
+            return []
         rounds = len(self._counts.round_bit_errors) + 1
         sums = (self._counts.by_round(name, rounds) for name in BY_ROUND)
         return [

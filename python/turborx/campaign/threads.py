@@ -13,7 +13,7 @@ from turborx.campaign.counts import Counts, Stop
 from turborx.campaign.tasks import Task
 
 if TYPE_CHECKING:
-    from turborx.hdl_model.cosimulation import CompiledDecoder
+    from turborx.hdl_model.cosimulation import Cosimulation
 
 POLL_SECONDS = 0.1
 
@@ -26,7 +26,7 @@ class Workers(Protocol):
 @dataclass(frozen=True)
 class Threads:
     threads: int
-    core: "CompiledDecoder | None" = None
+    core: "Cosimulation | None" = None
 
     def count(self, task: Task, first_frame: int, stop: Stop) -> Generator[Counts, None, None]:
         tally = _core.Tally(first_frame, stop.max_frames, stop.frame_errors)
@@ -45,8 +45,9 @@ class Threads:
 
     def work(self, task: Task, tally: _core.Tally) -> None:
         options, noise_var = task.native_options(), task.link.noise_var(task.ebn0_db)
-        with self.core.instance() if self.core and task.arith == "rtl" else nullcontext() as decode:
-            task.link._native().simulate(options, noise_var, task.seed, tally, decode)
+        in_rtl = self.core.instance() if self.core and task.arith == "rtl" else nullcontext({})
+        with in_rtl as stand_ins:
+            task.link._native().simulate(options, noise_var, task.seed, tally, **stand_ins)
 
 
 def processors() -> int:

@@ -36,6 +36,7 @@ _CORE_OPTIONS = {
     "dct_terms": 0,
     "dct_exact": False,
     "volterra_clocks": 0,
+    "decoder_lanes": 0,
 }
 
 app = typer.Typer(help="Test, synthesise and export the RTL cores.", rich_markup_mode=None)
@@ -44,8 +45,8 @@ Names = Annotated[
     list[str] | None,
     typer.Argument(
         metavar="[CORE]...",
-        help="ldpc, ep, ep-likelihood, gamp, bpmf, volterra, or one form such as bpmf-dct. "
-        "Default: all.",
+        help="ldpc, ep, ep-likelihood, gamp, bpmf, volterra, one form such as bpmf-dct, "
+        "or a whole receiver: satellite or ofdm-im. Default: all but the receivers.",
     ),
 ]
 Settings = Annotated[
@@ -186,6 +187,8 @@ def _cores(
     options = parsing.options("option", settings or [], known, code)
     chosen = {key: options.pop(key) for key in _CORE_OPTIONS if key in options}
     satellite = {key: options.pop(key) for key in of_satellite.keys() & options.keys() - {"code"}}
+    if "code" in options and Satellite.name in (name.strip().lower() for name in names or ()):
+        satellite["code"] = options["code"]
     build = Build(
         link=OfdmIm(**options),
         satellite=Satellite(**satellite),

@@ -20,7 +20,7 @@ def by_kernel(cores: "list[Core]", verdicts: "list[Verdict]") -> Iterable[dict[s
         forms = [verdict for _, verdict in pairs]
         kernels.append(
             {
-                "name": kernel,
+                "name": kernel.replace("_", "-"),
                 "passed": all(form.passed for form in forms),
                 "words_compared": sum(form.words_compared for form in forms),
                 "mismatches": sum(form.mismatches for form in forms),

@@ -63,7 +63,7 @@ def _show(results: Results) -> None:
     for (receiver, arith), points in curves.items():
         if arith == "rtl":
             stages = ", ".join(points[0].rtl_stages)
-            say(f"\n{receiver} in the simulated core: {stages}. The rest as in fixed point.")
+            say(f"\n{receiver} in the simulated core: {stages}. Any others as in fixed point.")
         if arith == "fixed":
             say()
             _show_fixed_point(receiver, points)

@@ -146,7 +146,7 @@ class Link(ABC):
         """Runs up to `outer` turbo rounds. The other keywords are those of `LdpcCode.decode`."""
         receiver = self._receiver_name(receiver)
         options = receiver_options(receiver, arith, formats, DecoderSettings.of(**decoder), outer)
-        out = self._native().receive(self._inputs(seen, receiver), options, None)
+        out = self._native().receive(self._inputs(seen, receiver), options)
         out["phase"] = _by_frame(np.angle(out.pop("phasors")), self._phase_shape())
         out["estimates"] = self._estimates(out.pop("figures"))
         if "csi" in out:
@@ -220,6 +220,9 @@ class Link(ABC):
     def _receiver(self, name: str) -> Receiver:
         """As these options leave it."""
         return self.receivers[name]
+
+    def _rtl_receiver(self) -> str | None:
+        return next((name for name, r in self.receivers.items() if r.rtl_stages), None)
 
     def _nmse_bounds_db(self, ebn0_db: float) -> tuple[float, float] | None:
         """The Cramér-Rao and Bayesian bounds, where the link has them."""

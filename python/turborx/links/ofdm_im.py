@@ -13,8 +13,8 @@ _TRACKING = ("phase tracking", "quarter-turn repair", *_DETECTION)
 _ACQUISITION = ("coarse acquisition",)
 
 
-def _tracker(summary: str) -> Receiver:
-    return Receiver(summary, "known", _TRACKING, _ACQUISITION)
+def _tracker(summary: str, *, in_rtl: bool = False) -> Receiver:
+    return Receiver(summary, "known", _TRACKING, _ACQUISITION, _TRACKING if in_rtl else ())
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,7 +32,7 @@ class OfdmIm(Link):
     )
     receivers: ClassVar[Mapping[str, Receiver]] = {
         "ep": _tracker("expectation propagation with a Tikhonov phase chain"),
-        "gamp-wiener": _tracker("GAMP with a Wiener phase chain (Shi, Algorithm 1)"),
+        "gamp-wiener": _tracker("GAMP with a Wiener phase chain (Shi, Algorithm 1)", in_rtl=True),
         "gamp-dct": _tracker("GAMP with a DCT phase model (Algorithm 2)"),
         "bpmf-s": _tracker("mean field with a Wiener phase chain (Algorithm 3)"),
         "bpmf-p": _tracker("mean field with a DCT phase model (Algorithm 4)"),

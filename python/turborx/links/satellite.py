@@ -36,7 +36,9 @@ class Satellite(Link):
         "The kernels' gain is not taken out."
     )
     receivers: ClassVar[Mapping[str, Receiver]] = {
-        "bpmf": Receiver("mean field at the samples (Shi, Algorithm 5)", "known", _WHOLE),
+        "bpmf": Receiver(
+            "mean field at the samples (Shi, Algorithm 5)", "known", _WHOLE, rtl_stages=_WHOLE
+        ),
         "pl-bpmf": Receiver("the same, partially linearised (Algorithm 6)", "known", _WHOLE),
         "fb": Receiver("exact forward-backward", "known", _WHOLE[2:], _WHOLE[:2]),
         "lmmse": Receiver("linear MMSE, blind to the cubic terms", "known", _WHOLE[1:], _WHOLE[:1]),

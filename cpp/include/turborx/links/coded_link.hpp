@@ -29,6 +29,7 @@ class CodedLink final : public Link {
 
   [[nodiscard]] const Code& code() const override { return *code_; }
   [[nodiscard]] FrameShape shape() const override { return model_.shape; }
+  [[nodiscard]] std::span<const int> slots() const override { return slots_; }
 
   void draw_bits(std::uint64_t seed, std::uint64_t frame, std::uint8_t* bits) const override {
     std::vector<std::uint8_t> word(code_->n());
@@ -122,7 +123,7 @@ class CodedLink final : public Link {
   void run(const ReceiverOptions& options, FrameStream& stream) const {
     with_arithmetic(options.numerics, [&]<class A>(A& arithmetic) {
       const auto detector = model_.detector(arithmetic, options.name);
-      TurboLoop<A>(arithmetic, *detector, *this, slots_, options).run(stream);
+      TurboLoop<A>(arithmetic, *detector, *this, options).run(stream);
     });
   }
 

@@ -3,6 +3,7 @@
 
 #include "turborx/links/link.hpp"
 #include "turborx/num/arithmetic.hpp"
+#include "turborx/num/require.hpp"
 
 namespace turborx::inline TURBORX_TARGET {
 
@@ -25,6 +26,15 @@ TURBORX_INLINE ComplexValue<A> quantise_samples(const Signal<A>& adc, const Samp
   }
   return {adc.clip(adc.quantise(re.data()), kSampleClip),
           adc.clip(adc.quantise(im.data()), kSampleClip)};
+}
+
+/// Appends one lane of `count` elements, from element `first` on.
+template <class A>
+void append_lane(const Array<A>& from, int first, int count, int lane,
+                 std::vector<std::int32_t>& words) {
+  for (int i = first; i < first + count; ++i) {
+    words.push_back(static_cast<std::int32_t>(A::words(from[i])[lane]));
+  }
 }
 
 /// Samples and bit priors in, extrinsic LLRs out.
@@ -51,6 +61,10 @@ class Detector {
   virtual bool read_channel(int /*place*/, Sample* /*csi*/) const { return false; }
   /// FrameShape::figures values.
   virtual void read_figures(int /*place*/, double* /*out*/) const {}
+  /// In fixed point, straight after start(): the inputs of the same receiver in hardware.
+  virtual void read_host_words(int /*place*/, HostWords& /*out*/) {
+    require(false, "this receiver does not exist in hardware");
+  }
 };
 
 }  // namespace turborx::inline TURBORX_TARGET

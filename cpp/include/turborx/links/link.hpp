@@ -4,6 +4,7 @@
 #include <complex>
 #include <cstdint>
 #include <functional>
+#include <map>
 #include <span>
 #include <string>
 
@@ -83,6 +84,16 @@ using ExternalDecoder = std::function<DecoderVerdict(std::span<std::int16_t>)>;
 /// The same in any arithmetic, on LLRs in their own units.
 using DecoderStandIn = std::function<DecoderVerdict(std::span<double>)>;
 
+/// What a host hands to a receiver in hardware for one frame, by the names of the core's fields.
+using HostWords = std::map<std::string, std::vector<std::int32_t>>;
+
+struct ReceiverVerdict : DecoderVerdict {
+  int rounds = 0;
+};
+
+/// Writes one frame's information bits.
+using ExternalReceiver = std::function<ReceiverVerdict(const HostWords&, std::span<std::uint8_t>)>;
+
 struct ReceiverOptions {
   static constexpr int kMaxOuter = 1000;
 
@@ -96,6 +107,8 @@ struct ReceiverOptions {
   std::function<void()> poll;
   /// If set, takes the decoder's place, frame by frame. It lets a caller watch or set the priors.
   DecoderStandIn stand_in = nullptr;
+  /// If set, fixed point only prepares each frame's inputs, and leaves all the rest to this.
+  ExternalReceiver external_receiver = nullptr;
 };
 
 struct Reception {
@@ -117,6 +130,8 @@ class Link {
 
   [[nodiscard]] virtual const Code& code() const = 0;
   [[nodiscard]] virtual FrameShape shape() const = 0;
+  /// The frame's slot that carries sent bit i, modulo their number.
+  [[nodiscard]] virtual std::span<const int> slots() const = 0;
 
   /// The information bits that simulate() sends in this frame.
   virtual void draw_bits(std::uint64_t seed, std::uint64_t frame, std::uint8_t* bits) const = 0;

@@ -40,9 +40,7 @@ class FrameStream {
 template <class A>
 class TurboLoop {
  public:
-  /// Slot `slots[i]` of the frame carries sent bit i, modulo their number.
-  TurboLoop(A& arithmetic, Detector<A>& detector, const Link& link, std::span<const int> slots,
-            const ReceiverOptions& options)
+  TurboLoop(A& arithmetic, Detector<A>& detector, const Link& link, const ReceiverOptions& options)
       : arithmetic_(arithmetic),
         detector_(detector),
         code_(link.code()),
@@ -58,7 +56,7 @@ class TurboLoop {
         bits_(code_.k()) {
     require_between(options.outer, 1, ReceiverOptions::kMaxOuter, "outer");
     const int width = link.shape().bits_per_symbol;
-    for (const int slot : slots) {
+    for (const int slot : link.slots()) {
       const int symbol = slot / width;
       columns_.push_back(code_.sent()[columns_.size() % code_.sent().size()]);
       places_.push_back((symbol / A::kLanes * width + slot % width) * A::kLanes +
@@ -68,6 +66,7 @@ class TurboLoop {
 
   void run(FrameStream& stream) {
     if constexpr (A::kIsFixed) {
+      if (options_.external_receiver) return hand_over(stream);
       if (options_.external_decoder) return run_externally(options_.external_decoder, stream);
     }
     if (options_.stand_in) {
@@ -104,6 +103,23 @@ class TurboLoop {
       while (in_flight && !stream.abandoned()) {
         in_flight = close_round(0, decode(std::span(words_)), stream);
       }
+    }
+  }
+
+  void hand_over(FrameStream& stream) {
+    while (!stream.abandoned() && !stream.drained()) {
+      const std::optional<Observation> seen = stream.next(0);
+      if (!seen) continue;
+      FrameOutcome outcome;
+      HostWords inputs;
+      detector_.start(0, *seen);
+      arithmetic_.move_saturations_to(outcome.saturations);
+      detector_.read_host_words(0, inputs);
+      const ReceiverVerdict verdict = options_.external_receiver(inputs, bits_);
+      outcome.ok = verdict.ok;
+      outcome.iterations = verdict.iterations;
+      outcome.rounds = verdict.rounds;
+      stream.finish(0, bits_, outcome);
     }
   }
 

@@ -80,6 +80,22 @@ class SymbolDetector : public Detector<A> {
     }
   }
 
+  void read_host_words(int place, HostWords& out) override {
+    for (int symbol = 0; symbol < layout_.shape.symbols; ++symbol) {
+      const State& symbols = frames_[place][symbol / A::kLanes];
+      const int lane = symbol % A::kLanes;
+      const auto append = [&](const char* name, const Array<A>& from) {
+        append_lane(from, 0, from.size(), lane, out[name]);
+      };
+      if (lane == 0) front_end_.samples.quantise(symbol / A::kLanes, adc_.parts());
+      append("received", adc_.parts());
+      append("gain", symbols.gains.value.parts());
+      append("coarse_phasor", symbols.reference.parts());
+      append("turn_scores", symbols.turn_scores);
+    }
+    out["noise_var"] = {static_cast<std::int32_t>(A::words(frames_[place][0].noise)[0])};
+  }
+
  protected:
   /// Calls `work(symbols, batch)` for each vector of the frame's symbols.
   template <class Work>

@@ -131,6 +131,22 @@ class MeanFieldDetector final : public VolterraDetector<A> {
     }
     this->demap(frame, priors, llr);
   }
+
+  void read_host_words(int place, HostWords& out) override {
+    const auto& frame = this->frames_[place];
+    const int parts = 2 * this->slots_;
+    for (int subblock = 0; subblock < this->layout_.subblocks; ++subblock) {
+      append_lane(frame.samples.parts(), subblock / A::kLanes * parts, parts, subblock % A::kLanes,
+                  out["received"]);
+    }
+    out["precision"] = {static_cast<std::int32_t>(A::words(frame.precision)[0])};
+    const auto coefficient = this->arithmetic_.signal("volterra.coefficient");
+    for (const auto& [lags, h] : this->layout_.scaled_terms) {
+      for (const double part : {h.real(), h.imag()}) {
+        out["coefficients"].push_back(static_cast<std::int32_t>(coefficient.word_of(part)));
+      }
+    }
+  }
 };
 
 /// Each symbol's neighbours are known, so one pass gives its exact likelihood.

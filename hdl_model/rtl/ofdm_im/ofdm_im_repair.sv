@@ -1,0 +1,113 @@
+// Finds the turn of each symbol that best fits both the decoder's priors and the acquisition's
+// scores, and keeps the symbol's coarse phase and scores in step with it. Loading counts as a turn
+// of zero.
+//
+// The subblocks' evidence arrives by symbol, and within a symbol by turn.
+module ofdm_im_repair (
+    input logic clk,
+    input logic rst,
+    input logic load,
+    input logic [ofdm_im_sizes::AW-1:0] load_address,
+    input logic [ofdm_im_sizes::PHASOR_W-1:0] offered_phasor,
+    input logic [ofdm_im_sizes::TURNS*ofdm_im_sizes::SCORE_W-1:0] offered_scores,
+    input logic detect,
+    input logic weighed,
+    input logic [ep_sizes::W-1:0] evidence,
+    output logic write_turn,
+    output logic [ofdm_im_sizes::SYMBOL_W-1:0] turned_symbol,
+    output logic [ofdm_im_sizes::TURN_W-1:0] best_turn,
+    // What the phase chain knows of a symbol's first phase.
+    output logic [ofdm_im_sizes::ANCHOR_W-1:0] new_anchor,
+    output logic compared
+);
+  import formats::*;
+  import ofdm_im_sizes::*;
+  localparam integer SCORES_W = TURNS * SCORE_W;
+  localparam integer ROW_W = PHASOR_W + SCORES_W;
+  localparam integer SUBBLOCK_W = $clog2(SUBBLOCKS + 1);
+  localparam integer EVIDENCE = fx::total(ep_sizes::LOG, SUBBLOCKS);
+  localparam integer FIT = fx::sum(EVIDENCE, EP_METRIC);
+  localparam integer GAIN_BITS = fx::word(LINK_TURN_SCORE);
+  // Clocks after a turn's last subblock.
+  localparam integer T_ROW = 2;
+  localparam integer T_FIT = T_ROW + 1 + timing::ADD;
+  localparam integer T_GAIN = T_FIT + timing::ADD;
+
+  // ---- Each turn's evidence
+
+  logic [SUBBLOCK_W-1:0] subblock;
+  logic [SYMBOL_W-1:0] symbol, decided_symbol;
+  logic [TURN_W-1:0] turn, turn_at_row, turn_at_fit, turn_at_gain;
+  logic [fx::word(EVIDENCE)-1:0] term, total, late_total;
+  logic [T_GAIN:1] summed;
+  wire last_subblock = subblock == SUBBLOCK_W'(SUBBLOCKS - 1);
+  fx_extend #(ep_sizes::LOG, fx::word(EVIDENCE)) u_term (evidence, term);
+  always_ff @(posedge clk) begin
+    if (weighed) begin
+      total <= subblock == 0 ? term : total + term;
+      subblock <= last_subblock ? '0 : subblock + 1'b1;
+      if (last_subblock) {symbol, turn} <= {symbol, turn} + 1'b1;
+    end
+    if (detect) {symbol, turn, subblock} <= '0;
+    summed <= rst ? '0 : {summed[T_GAIN-1:1], weighed && last_subblock};
+  end
+  delay #(fx::word(EVIDENCE), T_ROW) u_late_total (clk, total, late_total);
+  delay #(TURN_W, T_ROW) u_turn_at_row (clk, turn, turn_at_row);
+  delay #(TURN_W, T_FIT - T_ROW) u_turn_at_fit (clk, turn_at_row, turn_at_fit);
+  delay #(TURN_W, T_GAIN - T_FIT) u_turn_at_gain (clk, turn_at_fit, turn_at_gain);
+  delay #(SYMBOL_W, T_GAIN + 1) u_decided_symbol (clk, symbol, decided_symbol);
+
+  // ---- Its gain over no turn, for each subcarrier, and the best of those
+
+  logic [ROW_W-1:0] row;
+  logic [PHASOR_W-1:0] old_phasor;
+  logic [SCORES_W-1:0] old_scores;
+  logic [SCORE_W-1:0] score;
+  logic [fx::word(FIT)-1:0] fit, unturned_fit;
+  logic [GAIN_BITS-1:0] gain, best_gain;
+  logic [TURN_W-1:0] best;
+  logic decided;
+  fx_add #(EVIDENCE, EP_METRIC, FIT) u_fit (clk, late_total, score, fit);
+  fx_add #(FIT, FIT, LINK_TURN_SCORE, 1, 1, -SIZE_W) u_gain (clk, fit, unturned_fit, gain);
+  always_ff @(posedge clk) begin
+    score <= row[turn_at_row*SCORE_W+:SCORE_W];
+    if (summed[T_ROW] && turn_at_row == '1) {old_phasor, old_scores} <= row;
+    if (summed[T_FIT] && turn_at_fit == 0) unturned_fit <= fit;
+    if (summed[T_GAIN] && turn_at_gain == 0) {best_gain, best} <= '0;
+    else if (summed[T_GAIN] && $signed(gain) > $signed(best_gain))
+      {best_gain, best} <= {gain, turn_at_gain};
+    decided <= !rst && summed[T_GAIN] && turn_at_gain == '1;
+  end
+
+  // ---- The symbol's new row
+
+  logic [PHASOR_W-1:0] turned_phasor, phasor;
+  logic [SCORES_W-1:0] scores;
+  logic [SYMBOL_W-1:0] written_symbol;
+  logic [TURN_W-1:0] written_turn;
+  logic [timing::MUL:0] finishing;
+  logic write;
+  wire [2*SCORES_W-1:0] scores_twice = {old_scores, old_scores};
+  ofdm_im_turn #(PHASOR_W) u_turned_phasor (-best, old_phasor, turned_phasor);
+  always_ff @(posedge clk) begin
+    write <= load || decided;
+    {written_symbol, written_turn, phasor, scores} <= load
+        ? {load_address[SIZE_W+:SYMBOL_W], TURN_W'(0), offered_phasor, offered_scores}
+        : {decided_symbol, best, turned_phasor, scores_twice[best*SCORE_W+:SCORES_W]};
+    finishing <= {finishing[timing::MUL-1:0], decided && decided_symbol == SYMBOL_W'(SYMBOLS - 1)};
+    if (rst) finishing <= '0;
+  end
+  wire unused = ^load_address;
+  ram #(ROW_W, SYMBOL_W) u_rows (clk, write, written_symbol, {phasor, scores}, 1'b1, symbol, row);
+
+  localparam integer PART_W = ANCHOR_W / 2;
+  localparam logic [PART_W-1:0] STRENGTH = PART_W'(ofdm_im_config::ANCHOR_STRENGTH);
+  for (genvar p = 0; p < 2; p++) begin : g_conjugate
+    fx_mul #(LINK_PHASOR, BPMF_MESSAGE, BPMF_MESSAGE) u_anchor (
+        clk, phasor[p*PHASOR_W/2+:PHASOR_W/2], p == 0 ? STRENGTH : -STRENGTH,
+        new_anchor[p*PART_W+:PART_W]);
+  end
+  delay #(1 + SYMBOL_W + TURN_W, timing::MUL) u_turn (
+      clk, {write, written_symbol, written_turn}, {write_turn, turned_symbol, best_turn});
+  assign compared = finishing[timing::MUL];
+endmodule

@@ -1,0 +1,111 @@
+// What a frame keeps between passes. Two memories serve twice in a round: the messages give way to
+// the moments, and the derotated samples to the expected ones.
+//
+// A symbol's repair is applied as each value is read for the last time before it is replaced.
+module ofdm_im_state (
+    input logic clk,
+    input logic [2:0] pass,
+    input logic fresh,
+    input logic load,
+    input logic [ofdm_im_sizes::AW-1:0] load_address,
+    input logic [ofdm_im_sizes::ADC_W-1:0] offered_sample,
+    input logic [ofdm_im_sizes::GAIN_W-1:0] offered_gain,
+    input logic [ofdm_im_sizes::PHASOR_W-1:0] offered_phasor,
+    input logic write_turn,
+    input logic [ofdm_im_sizes::SYMBOL_W-1:0] turned_symbol,
+    input logic [ofdm_im_sizes::TURN_W-1:0] best_turn,
+    input logic [ofdm_im_sizes::ANCHOR_W-1:0] new_anchor,
+    // The cores' results.
+    input logic from_ep,
+    input logic from_gamp,
+    input logic from_bpmf,
+    input logic [ofdm_im_sizes::AW-1:0] write_address,
+    input logic [ofdm_im_sizes::MOMENTS_W-1:0] new_moments,
+    input logic [ofdm_im_sizes::SAMPLE_W-1:0] expected,
+    input logic [ofdm_im_sizes::SAMPLE_W-1:0] derotated,
+    input logic [ofdm_im_sizes::ANGLE_W-1:0] new_angle,
+    input logic [ofdm_im_sizes::SAMPLE_W-1:0] new_residual,
+    input logic [ofdm_im_sizes::PRECISION_W-1:0] new_precision,
+    input logic [ofdm_im_sizes::MESSAGE_W-1:0] new_message,
+    // Their operands.
+    input logic advance,
+    input logic [ofdm_im_sizes::AW-1:0] read_address,
+    input logic [ofdm_im_sizes::AW-1:0] offered_address,
+    input logic [ofdm_im_sizes::TURN_W-1:0] tried_turn,
+    input logic tracked,  // `bpmf` takes the beat on offer
+    output logic [ofdm_im_sizes::MESSAGE_W-1:0] message,
+    output logic [ofdm_im_sizes::MOMENTS_W-1:0] moments,
+    output logic [ofdm_im_sizes::GAIN_W-1:0] gain,
+    output logic [ofdm_im_sizes::SAMPLE_W-1:0] received,
+    output logic [ofdm_im_sizes::SAMPLE_W-1:0] estimate,  // derotated, or in TRACK expected
+    output logic [ofdm_im_sizes::ANGLE_W-1:0] angle,
+    output logic [ofdm_im_sizes::ANCHOR_W-1:0] anchor,
+    output logic [ofdm_im_sizes::SAMPLE_W-1:0] residual,
+    output logic [ofdm_im_sizes::PRECISION_W-1:0] precision
+);
+  import formats::*;
+  import ofdm_im_sizes::*;
+  localparam integer SHARED_W = fx::larger(MESSAGE_W, MOMENTS_W);
+  localparam integer WEIGHTED_W = 2 * fx::word(EP_WEIGHTED_MEAN);
+
+  // ---- Loading takes out each symbol's coarse phase
+
+  logic [SAMPLE_W-1:0] widened, loaded;
+  logic [PHASOR_W-1:0] phasor;
+  logic [AW-1:0] loaded_address;
+  logic is_loaded;
+  fx_round #(LINK_ADC, LINK_SAMPLE, 2) u_widened (clk, offered_sample, widened);
+  delay #(PHASOR_W, timing::ROUND) u_phasor (clk, offered_phasor, phasor);
+  cx_mul #(LINK_SAMPLE, LINK_PHASOR, LINK_SAMPLE, 1) u_loaded (clk, widened, phasor, loaded);
+  delay #(1 + AW, timing::ROUND + timing::MAC) u_loaded_address (
+      clk, {load, load_address}, {is_loaded, loaded_address});
+
+  // ---- The memories
+
+  logic [SHARED_W-1:0] shared;
+  logic [SAMPLE_W-1:0] old_received, old_estimate, old_residual;
+  logic [ANGLE_W-1:0] old_angle;
+  logic [PRECISION_W-1:0] old_precision;
+  logic [TURN_W-1:0] turn;
+  wire matched = from_gamp && pass == MATCH;
+  wire [SYMBOL_W-1:0] read_symbol = read_address[SIZE_W+:SYMBOL_W];
+
+  ram #(GAIN_W, AW) u_gains (clk, load, load_address, offered_gain, advance, read_address, gain);
+  ram #(SAMPLE_W, AW) u_received (
+      clk, is_loaded || tracked, is_loaded ? loaded_address : offered_address,
+      is_loaded ? loaded : received, advance, read_address, old_received);
+  ram #(SAMPLE_W, AW) u_estimates (
+      clk, is_loaded || from_bpmf || (from_gamp && pass == PREDICT),
+      is_loaded ? loaded_address : write_address,
+      is_loaded ? loaded : from_bpmf ? derotated : expected, advance, read_address, old_estimate);
+  ram #(ANGLE_W, AW) u_angles (
+      clk, from_bpmf, write_address, new_angle, advance, read_address, old_angle);
+  ram #(SAMPLE_W, AW) u_residuals (
+      clk, matched, write_address, new_residual, advance, read_address, old_residual);
+  ram #(SHARED_W, AW) u_shared (
+      clk, matched || (from_ep && pass == MOMENTS), write_address,
+      from_ep ? SHARED_W'(new_moments) : SHARED_W'(new_message), advance, read_address, shared);
+  ram #(PRECISION_W, SYMBOL_W) u_precisions (
+      clk, matched, write_address[SIZE_W+:SYMBOL_W], new_precision, advance, read_symbol,
+      old_precision);
+  ram #(ANCHOR_W + TURN_W, SYMBOL_W) u_turns (
+      clk, write_turn, turned_symbol, {new_anchor, best_turn}, advance, read_symbol,
+      {anchor, turn});
+
+  // ---- The operands. Subcarrier 0 is a pilot of value 1, and its data is erased.
+
+  logic [WEIGHTED_W-1:0] weighted_mean;
+  logic [SAMPLE_W-1:0] turned_residual;
+  wire [SIZE_W:0] subcarrier = {1'b0, offered_address[0+:SIZE_W]};
+  wire [TURN_W-1:0] message_turn = pass == COMPARE ? tried_turn : pass == MOMENTS ? turn : '0;
+  ofdm_im_turn #(WEIGHTED_W) u_weighted_mean (message_turn, shared[0+:WEIGHTED_W], weighted_mean);
+  ofdm_im_turn #(SAMPLE_W) u_turned_received (turn, old_received, received);
+  ofdm_im_turn #(SAMPLE_W) u_estimate (pass == PREDICT ? turn : TURN_W'(0), old_estimate, estimate);
+  ofdm_im_turn #(SAMPLE_W) u_residual (turn, old_residual, turned_residual);
+
+  assign {angle, residual, precision} = fresh ? '0 : {old_angle, turned_residual, old_precision};
+  assign message = subcarrier == 0 || (fresh && pass == MOMENTS)
+      ? '0 : {shared[MESSAGE_W-1:WEIGHTED_W], weighted_mean};
+  assign moments = subcarrier == 0 ? MOMENTS_W'(ofdm_im_config::PILOT)
+      : subcarrier >= (SIZE_W + 1)'(USED) ? '0 : shared[0+:MOMENTS_W];
+endmodule

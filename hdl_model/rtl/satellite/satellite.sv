@@ -1,0 +1,92 @@
+// The satellite link's whole `bpmf` receiver. docs/receivers.md describes the ports and the
+// schedule.
+//
+// An equalising pass takes the stored messages through `ep` and `volterra`, and stores the new
+// ones in their place. A demapping pass takes them through `ep` alone.
+module satellite (
+    input logic clk,
+    input logic rst,
+    input logic [satellite_config::S_AXIS_W-1:0] s_axis_tdata,
+    input logic s_axis_tvalid,
+    output logic s_axis_tready,
+    output logic [satellite_config::M_AXIS_W-1:0] m_axis_tdata,
+    output logic m_axis_tvalid,
+    input logic m_axis_tready,
+    output logic m_axis_tlast
+);
+  import formats::*;
+  localparam integer AW = turbo_sizes::AW;
+  localparam logic [AW-1:0] LAST = AW'(turbo_sizes::BEATS - 1);
+  localparam integer SAMPLE_W = 2 * fx::word(LINK_ADC);
+  localparam integer CHANNEL_W =
+      fx::word(LINK_PRECISION) + 2 * volterra_sizes::TERMS * volterra_sizes::CW;
+  localparam integer LLRS_W = turbo_sizes::BANKS * turbo_sizes::LLR_W;
+  localparam integer MESSAGE_W = ep_sizes::MESSAGE_W;
+  localparam integer BELIEF_W = ep_sizes::POINTS * fx::word(EP_PROBABILITY);
+  localparam integer BELIEF_AT =
+      LLRS_W + ep_sizes::W + 2 * fx::word(EP_MEAN) + fx::word(EP_VARIANCE);
+
+  logic [turbo_sizes::SETTINGS_W-1:0] settings;
+  logic [SAMPLE_W-1:0] offered_sample;
+  logic [CHANNEL_W-1:0] offered_channel, channel;
+  assign {offered_channel, offered_sample, settings} =
+      s_axis_tdata[0+:CHANNEL_W+SAMPLE_W+turbo_sizes::SETTINGS_W];
+
+  logic [AW-1:0] load_address, read_address, write_address;
+  logic [turbo_sizes::BANKS*turbo_sizes::PRIOR_W-1:0] priors;
+  logic [LLRS_W-1:0] llrs;
+  logic load, detect, fresh, detected, advance, write_llrs;
+  turbo u_turbo (.*);
+  always_ff @(posedge clk) if (load) channel <= offered_channel;
+
+  // ---- A round equalises once and demaps. The first begins with a pass that has no messages.
+
+  logic start, blind, demapping, write_message, passed;
+  assign detected = passed && demapping;
+  always_ff @(posedge clk) begin
+    start <= detect || (passed && !demapping);
+    passed <= (write_message || write_llrs) && write_address == LAST;
+    if (write_message || write_llrs) write_address <= write_address + 1'b1;
+    if (start) write_address <= '0;
+    if (passed) {blind, demapping} <= {1'b0, !blind};
+    if (detect) {blind, demapping} <= {fresh, 1'b0};
+    if (rst) {start, passed} <= '0;
+  end
+
+  // ---- From messages and priors to beliefs and LLRs
+
+  logic [volterra_config::M_AXIS_W-1:0] new_message;
+  logic [ep_config::M_AXIS_W-1:0] posterior;
+  logic [MESSAGE_W-1:0] message;
+  logic [AW-1:0] unused_place;
+  logic message_valid, ep_ready, posterior_valid, sample_valid, volterra_ready;
+  logic [1:0] unused_lasts;
+  frame_reader #(AW) u_message_reader (
+      clk, rst, start, LAST, advance, read_address, message_valid, ep_ready, unused_place);
+  ram #(MESSAGE_W, AW) u_messages (
+      clk, write_message, write_address, new_message[0+:MESSAGE_W], advance, read_address, message);
+  ep #(.GIVES_MOMENTS(0)) u_ep (
+      clk, rst, ep_config::S_AXIS_W'({priors, blind ? MESSAGE_W'(0) : message}), message_valid,
+      ep_ready, posterior, posterior_valid, demapping || (volterra_ready && sample_valid),
+      unused_lasts[0]);
+  assign write_llrs = posterior_valid && demapping;
+  assign llrs = posterior[0+:LLRS_W];
+
+  // ---- From beliefs and samples to messages
+
+  logic [SAMPLE_W-1:0] sample;
+  logic [AW-1:0] sample_address, sample_place;
+  logic sample_advance;
+  frame_reader #(AW) u_sample_reader (
+      clk, rst, start && !demapping, LAST, sample_advance, sample_address, sample_valid,
+      volterra_ready && posterior_valid, sample_place);
+  ram #(SAMPLE_W, AW) u_samples (
+      clk, load, load_address, offered_sample, sample_advance, sample_address, sample);
+  volterra u_volterra (
+      clk, rst,
+      volterra_config::S_AXIS_W'(
+          {channel, sample_place == LAST, posterior[BELIEF_AT+:BELIEF_W], sample}),
+      posterior_valid && sample_valid, volterra_ready, new_message, write_message, 1'b1,
+      unused_lasts[1]);
+  wire unused = ^{s_axis_tdata, posterior, new_message};
+endmodule

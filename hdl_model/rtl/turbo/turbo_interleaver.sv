@@ -1,0 +1,50 @@
+// After `start`, walks through the code's columns in the decoder's order, with a step for each
+// slot that carries the column, one a clock. A punctured column has one step, and no slot.
+module turbo_interleaver (
+    input logic clk,
+    input logic rst,
+    input logic start,
+    output logic [turbo_sizes::AW-1:0] walk_address,
+    output logic [turbo_sizes::BANK_W-1:0] walk_bank,
+    input logic [turbo_sizes::LLR_W-1:0] stored_llr,
+    // These go with `step`.
+    output logic step,
+    output logic [turbo_sizes::LLR_W-1:0] llr,
+    output logic closes,  // it is its column's last
+    output logic is_information,
+    // These follow by timing::ADD clocks, and `walked` marks the last step.
+    output logic has_prior,
+    output logic [turbo_sizes::AW-1:0] prior_address,
+    output logic [turbo_sizes::BANK_W-1:0] prior_bank,
+    output logic walked
+);
+  import turbo_sizes::*;
+  localparam integer STEPS = turbo_config::STEPS;
+  localparam integer IW = $clog2(STEPS);
+  // From the counter, through the ROM and the slots' memory.
+  localparam integer T_STEP = 2 + 2 + 1;
+  localparam integer T_PRIOR = T_STEP + timing::ADD;
+
+  // Bit t of `steps` is for the index of t clocks ago.
+  logic [IW-1:0] index;
+  logic [T_PRIOR:0] steps;
+  always_ff @(posedge clk) begin
+    if (index != IW'(STEPS - 1)) index <= index + 1'b1;
+    steps <= {steps[T_PRIOR-1:0], steps[0] && index != IW'(STEPS - 1)};
+    if (start) {index, steps[0]} <= {IW'(0), 1'b1};
+    if (rst) steps <= '0;
+  end
+  assign step = steps[T_STEP];
+  assign walked = steps[T_PRIOR] && !steps[T_PRIOR-1];
+
+  logic [1:0] flags;
+  logic has_slot, has_llr, had_slot;
+  rom #("turbo_interleaver.hex", BANK_W + AW + 3, STEPS) u_rom (
+      clk, index, {flags, has_slot, walk_address, walk_bank});
+  delay #(1, 2) u_has_llr (clk, has_slot, has_llr);
+  always_ff @(posedge clk) llr <= has_llr ? stored_llr : '0;
+  delay #(2, T_STEP - 2) u_flags (clk, flags, {is_information, closes});
+  delay #(1 + AW + BANK_W, T_PRIOR - 2) u_place (
+      clk, {has_slot, walk_address, walk_bank}, {had_slot, prior_address, prior_bank});
+  assign has_prior = steps[T_PRIOR] && had_slot;
+endmodule

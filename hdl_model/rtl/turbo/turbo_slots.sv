@@ -1,0 +1,43 @@
+// A word for each slot of the frame: its prior until the detector has run, and then its LLR. The
+// detector takes a beat's slots together, and the interleaver takes them one by one.
+module turbo_slots (
+    input logic clk,
+    input logic detecting,
+    input logic fresh,
+    input logic advance,
+    input logic [turbo_sizes::AW-1:0] read_address,
+    output logic [turbo_sizes::BANKS*turbo_sizes::PRIOR_W-1:0] priors,
+    input logic write_llrs,
+    input logic [turbo_sizes::AW-1:0] write_address,
+    input logic [turbo_sizes::BANKS*turbo_sizes::LLR_W-1:0] llrs,
+    input logic [turbo_sizes::AW-1:0] walk_address,
+    input logic [turbo_sizes::BANK_W-1:0] walk_bank,
+    output logic [turbo_sizes::LLR_W-1:0] stored_llr,  // two clocks later
+    input logic write_prior,
+    input logic [turbo_sizes::AW-1:0] prior_address,
+    input logic [turbo_sizes::BANK_W-1:0] prior_bank,
+    input logic [turbo_sizes::PRIOR_W-1:0] prior
+);
+  import turbo_sizes::*;
+  localparam integer W = fx::larger(LLR_W, PRIOR_W);
+
+  wire [W-1:0] word[1<<BANK_W];
+  for (genvar b = 0; b < BANKS; b++) begin : g_bank
+    ram #(W, AW) u_ram (
+        clk,
+        detecting ? write_llrs : write_prior && prior_bank == BANK_W'(b),
+        detecting ? write_address : prior_address,
+        detecting ? W'(llrs[b*LLR_W+:LLR_W]) : W'(prior),
+        advance,  // which is high whenever the detector is not reading
+        detecting ? read_address : walk_address,
+        word[b]);
+    assign priors[b*PRIOR_W+:PRIOR_W] = fresh ? '0 : word[b][0+:PRIOR_W];
+  end
+  for (genvar b = BANKS; b < 1 << BANK_W; b++) begin : g_absent
+    assign word[b] = '0;
+  end
+
+  logic [BANK_W-1:0] late_bank;
+  delay #(BANK_W, 2) u_late_bank (clk, walk_bank, late_bank);
+  assign stored_llr = word[late_bank][0+:LLR_W];
+endmodule
