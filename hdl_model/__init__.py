@@ -1,4 +1,4 @@
-"""The kernels and two receivers as hardware: a bit-accurate reference, SystemVerilog cores and their benches.
+"""Kernels and receivers as hardware: a bit-accurate reference, SystemVerilog and its benches.
 
 docs/hardware.md is the manual. All but `tools` needs the `hdl` extra.
 """

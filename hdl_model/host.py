@@ -9,7 +9,7 @@ from turborx.links.base import Link, Observation, receiver_options
 
 
 def host_words(
-    link: Link, receiver: str, seen: Observation, formats: FormatsLike = None
+    link: Link, seen: Observation, formats: FormatsLike = None
 ) -> list[dict[str, list[int]]]:
     """For each frame of `seen`, the words of the receiver's input fields, by their names.
 
@@ -21,7 +21,7 @@ def host_words(
         frames.append(words)
         return np.zeros(link.k, np.uint8), False, 0, 0
 
-    receiver = link._receiver_name(receiver)
+    receiver = link._receiver_name(link._rtl_receiver())
     options = receiver_options(receiver, "fixed", formats, DecoderSettings.of(), 1)
     link._native().receive(link._inputs(seen, receiver), options, whole=keep)
     return frames

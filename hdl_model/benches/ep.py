@@ -5,7 +5,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from turborx import kernels
-from turborx.hdl_model.benches.kernel import Arrays, KernelBench, LinkType
+from turborx.hdl_model.benches.base import LinkType
+from turborx.hdl_model.benches.kernel import Arrays, KernelBench
 from turborx.hdl_model.benches.link_frames import symbols_of
 from turborx.hdl_model.benches.satellite_frames import stretches_of
 from turborx.hdl_model.cores.base import Field

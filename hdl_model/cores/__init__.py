@@ -47,7 +47,7 @@ class Build:
     decoder_lanes: int = DEFAULT_LANES
 
     def cores(self, names: Iterable[str] = ()) -> list[Core]:
-        """The named cores, or those of all the kernels. `bpmf` and `volterra` stand for their forms."""
+        """The named cores, or all the kernels'. `bpmf` and `volterra` stand for their forms."""
         chosen = [_checks.choice("core", name, _NAMES) for name in names] or _USUAL
         forms = (form for name in chosen for form in _FAMILIES.get(name, (name,)))
         return list({core.name: core for core in map(self._core, forms)}.values())

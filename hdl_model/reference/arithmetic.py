@@ -164,6 +164,10 @@ class Signals(dict[str, Signal]):
     def __init__(self, formats: Mapping[str, tuple[int, int, bool]]) -> None:
         super().__init__({name: Signal(*lengths) for name, lengths in formats.items()})
 
+    def __hash__(self) -> int:  # type: ignore[override]
+        """Lets the tables of a set of signals be remembered, as they are slow to make."""
+        return id(self)
+
 
 class Table:
     """A function as a ROM, addressed by the argument's leading one and the 7 bits after it."""

@@ -4,6 +4,7 @@ Arrays are (blocks, size), except that `noise_var` is (blocks, 1) and `arriving`
 """
 
 from collections.abc import Callable
+from functools import lru_cache
 
 import numpy as np
 
@@ -34,6 +35,7 @@ def chain_tables(signals: Signals, step_variance: float) -> dict[str, Table]:
     }
 
 
+@lru_cache(maxsize=4)
 def tikhonov_tables(signals: Signals, step_variance: float) -> dict[str, Table]:
     message, phasor = signals["bpmf.message"], signals["link.phasor"]
 
@@ -47,6 +49,7 @@ def tikhonov_tables(signals: Signals, step_variance: float) -> dict[str, Table]:
     }
 
 
+@lru_cache(maxsize=4)
 def wiener_tables(signals: Signals, step_variance: float) -> dict[str, Table]:
     angle, phasor = signals["bpmf.angle"], signals["link.phasor"]
     return chain_tables(signals, step_variance) | {

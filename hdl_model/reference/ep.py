@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from functools import reduce
+from functools import lru_cache, reduce
 from typing import Any
 
 import numpy as np
@@ -58,6 +58,7 @@ class Structure:
         self.cells = list(cells.values())
 
 
+@lru_cache(maxsize=4)
 def tables(signals: Signals, cap: float) -> dict[str, Table]:
     log_ratio, ratio = signals["ep.log_ratio"], signals["link.ratio"]
     return {

@@ -1,10 +1,13 @@
 """One GAMP pass, as docs/kernels/gamp.md has it. Arrays are (blocks, size) or (blocks, 1)."""
 
+from functools import lru_cache
+
 import numpy as np
 
 from turborx.hdl_model.reference.arithmetic import Complex, Fixed, Signals, Table, reciprocal, stack
 
 
+@lru_cache(maxsize=4)
 def tables(signals: Signals) -> dict[str, Table]:
     variance, precision = signals["link.variance"], signals["link.precision"]
     return {

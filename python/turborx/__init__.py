@@ -12,6 +12,7 @@ from turborx.simulation import Interrupted, Stopped, simulate
 from turborx.stored import StoredResults, read_results
 from turborx.transfer import ExitChart, exit_chart
 from turborx.volterra import VolterraKernels
+from turborx.wordlength import WordLengths, find_word_lengths
 
 __all__ = [
     "Awgn",
@@ -29,8 +30,10 @@ __all__ = [
     "StoredResults",
     "Underwater",
     "VolterraKernels",
+    "WordLengths",
     "__version__",
     "exit_chart",
+    "find_word_lengths",
     "kernels",
     "read_results",
     "run_scenario",

@@ -1,10 +1,11 @@
 """Word lengths. docs/fixed-point.md describes the signals and the file."""
 
 import tomllib
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, NamedTuple, Self
 
 from turborx import _checks, _core
+from turborx._files import replacing
 from turborx._text import PathLike, read_text
 
 FILE_VERSION = 1
@@ -19,6 +20,9 @@ class Format(NamedTuple):
     word: int
     fraction: int
     signed: bool
+
+    def __str__(self) -> str:
+        return f"{'s' if self.signed else 'u'}{self.word}.{self.fraction}"
 
 
 _DEFAULTS = {signal[0]: Format(*signal[1:]) for signal in _core.default_formats()}
@@ -54,6 +58,22 @@ class Formats(Mapping[str, Format]):
             return cls(_read_changes(tomllib.loads(text.lower())))
         except (ValueError, RecursionError) as error:
             raise ValueError(f"{path}: {error}") from None
+
+    def save(self, path: PathLike, *, comments: Iterable[str] = ()) -> None:
+        """Writes a formats TOML file with the signals that differ from the default preset."""
+        lines = [
+            *("# " + "".join(c if c.isprintable() else " " for c in text) for text in comments),
+            f"version = {FILE_VERSION}",
+            f'preset = "{_PRESETS[0]}"',
+            "",
+            *(
+                f"{name} = {{ word = {f.word}, fraction = {f.fraction} }}"
+                for name, f in self.items()
+                if f != _DEFAULTS[name]
+            ),
+        ]
+        with replacing(path) as new:
+            new.write_text("\n".join(lines) + "\n", encoding="utf-8")
 
     def __getitem__(self, name: str) -> Format:
         return self._formats[name]

@@ -10,6 +10,7 @@ from turborx._version import __version__
 from turborx.campaign.losses import Loss, losses_of
 from turborx.campaign.points import Point
 from turborx.campaign.results_file import ResultsFile
+from turborx.campaign.tasks import describe
 from turborx.formats import Formats
 from turborx.links import Link
 
@@ -80,10 +81,4 @@ class Results:
         }
 
     def _describe(self) -> tuple[str, str]:
-        """The link on one line, and the code and decoder on another."""
-        code = self.link._code
-        rounds = f"up to {self.outer} rounds, seed {self.seed}"
-        return (
-            self.link._describe(),
-            f"code {code.name} (n {code.n}, k {code.k}); {self.decoder}; {rounds}",
-        )
+        return describe(self.link, self.decoder, self.outer, self.seed)

@@ -6,7 +6,7 @@ from contextlib import AbstractContextManager, ExitStack
 from dataclasses import replace
 from typing import Any, Unpack
 
-from turborx import _checks, _core
+from turborx import _core
 from turborx._decoder import DecoderKeywords
 from turborx._progress import progress_bar
 from turborx._text import PathLike
@@ -15,14 +15,12 @@ from turborx.campaign.points import Point
 from turborx.campaign.results_file import CannotContinueError, ResultsFile
 from turborx.campaign.runner import Runner
 from turborx.campaign.tasks import Task
-from turborx.campaign.threads import Threads, Workers, processors
+from turborx.campaign.threads import Threads, Workers, thread_count
 from turborx.campaign.waterfall import follow_waterfall
 from turborx.formats import FormatsLike
 from turborx.hdl_model.tools import require_package
 from turborx.links.base import Link
 from turborx.results import Results
-
-MAX_WORKERS = 1024
 
 
 class _Unfinished:
@@ -98,9 +96,7 @@ def run_plans(
     progress: bool = True,
 ) -> list[Results]:
     _check_cluster(plans, workers, cluster)
-    threads = (
-        processors() if workers is None else _checks.integer("workers", workers, 1, MAX_WORKERS)
-    )
+    threads = thread_count(workers)
     file = None if out is None else ResultsFile(out)
     points: list[list[Point]] = [[]]
     failure: Interrupted | Stopped

@@ -35,13 +35,13 @@ def losses_of(curves: Mapping[tuple[str, str], list[Point]]) -> Iterator[Loss]:
         reference = "float" if (receiver, "float") in curves else "double"
         if arith != "fixed" or (receiver, reference) not in curves:
             continue
-        pair = _grouped(fixed), _grouped(curves[receiver, reference])
+        pair = grouped(fixed), grouped(curves[receiver, reference])
         for fer in LOSS_FERS:
             if gap := _statistics.gap(*pair, fer):
                 yield Loss(receiver, reference, fer, *gap)
 
 
-def _grouped(curve: list[Point]) -> _statistics.GroupedCurve:
+def grouped(curve: list[Point]) -> _statistics.GroupedCurve:
     points = [point for point in curve if math.isfinite(point.ebn0_db)]
     shape = (len(points), GROUPS)
     return _statistics.GroupedCurve(

@@ -23,9 +23,15 @@ class Runner:
     progress: Progress
     file: ResultsFile | None = None
 
-    def run(self, task: Task, stop: Stop, points: list[Point]) -> Point:
-        """Adds the task's point to `points`; if interrupted, with the frames counted so far."""
-        records = self.file.records_of(task.settings) if self.file else []
+    def run(
+        self, task: Task, stop: Stop, points: list[Point], earlier: Point | None = None
+    ) -> Point:
+        """Adds the task's point to `points`; if interrupted, with the frames counted so far.
+
+        Without a file, it continues from an `earlier` point of the same task.
+        """
+        records = list(earlier._records) if earlier else []
+        records = self.file.records_of(task.settings) if self.file else records
         label = f"{task.receiver} {task.arith} {task.ebn0_db:g} dB"
         bar = self.progress.add_task(label, total=1, counts="")
         try:

@@ -34,6 +34,9 @@ class Task:
         arith = "fixed" if self.arith == "rtl" else self.arith
         return receiver_options(self.receiver, arith, self.formats, self.decoder, self.outer)
 
+    def describe(self) -> tuple[str, str]:
+        return describe(self.link, self.decoder, self.outer, self.seed)
+
     @cached_property
     def settings(self) -> Settings:
         values = {
@@ -81,6 +84,12 @@ class Task:
             "channel_bayesian_bound_db": bounds and bounds[1],
         }
         return {f"about.{key}": value for key, value in values.items()}
+
+
+def describe(link: Link, decoder: DecoderSettings, outer: int, seed: int) -> tuple[str, str]:
+    """The link on one line, and the code and decoder on another."""
+    code, rounds = link._code, f"up to {outer} rounds, seed {seed}"
+    return link._describe(), f"code {code.name} (n {code.n}, k {code.k}); {decoder}; {rounds}"
 
 
 def identity(settings: Settings, *, ignoring: tuple[str, ...] = ()) -> str:

@@ -8,7 +8,7 @@ from contextlib import nullcontext
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Protocol
 
-from turborx import _core
+from turborx import _checks, _core
 from turborx.campaign.counts import Counts, Stop
 from turborx.campaign.tasks import Task
 
@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from turborx.hdl_model.cosimulation import Cosimulation
 
 POLL_SECONDS = 0.1
+MAX_WORKERS = 1024
 
 
 class Workers(Protocol):
@@ -45,9 +46,12 @@ class Threads:
 
     def work(self, task: Task, tally: _core.Tally) -> None:
         options, noise_var = task.native_options(), task.link.noise_var(task.ebn0_db)
-        in_rtl = self.core.instance() if self.core and task.arith == "rtl" else nullcontext({})
-        with in_rtl as stand_ins:
-            task.link._native().simulate(options, noise_var, task.seed, tally, **stand_ins)
+        with self.core.instance() if self.core and task.arith == "rtl" else nullcontext() as rtl:
+            task.link._native().simulate(options, noise_var, task.seed, tally, **rtl or {})
+
+
+def thread_count(workers: int | None) -> int:
+    return processors() if workers is None else _checks.integer("workers", workers, 1, MAX_WORKERS)
 
 
 def processors() -> int:

@@ -10,7 +10,7 @@ from turborx.campaign.tasks import Task
 
 _PROBE = Stop(max_frames=16, frame_errors=13)
 _LOWEST_DB = -2.0
-_HIGHEST_DB = 40.0
+HIGHEST_DB = 40.0
 _COARSE_STEP_DB = 2.0
 _MAX_POINTS = 16
 # The next point down would see too few errors to be worth its frames.
@@ -21,9 +21,8 @@ def follow_waterfall(
     runner: Runner, task: Task, ariths: Sequence[str], stop: Stop, points: list[Point]
 ) -> None:
     """`task` gives all but the Eb/N0. The probes are not saved."""
-    # Long codes have steep waterfalls.
-    step = 0.25 if task.link.k >= 900 else 0.5
-    ebn0_db = _top_of_waterfall(replace(runner, file=None), replace(task, arith=ariths[0]), step)
+    step = first_step_db(task)
+    ebn0_db = top_of_waterfall(replace(runner, file=None), replace(task, arith=ariths[0]), step)
     previous_fer = 1.0
     for _ in range(_MAX_POINTS):
         latest = [
@@ -32,7 +31,7 @@ def follow_waterfall(
         ]
         best = min(latest, key=lambda point: point.fer)
         out_of_errors = best.frames >= stop.max_frames and best.frame_errors < _FEWEST_ERRORS
-        if (out_of_errors and best.fer < 0.5) or ebn0_db >= _HIGHEST_DB:
+        if (out_of_errors and best.fer < 0.5) or ebn0_db >= HIGHEST_DB:
             return
         if previous_fer < 0.5 and best.fer > previous_fer / 1.5:
             step = min(2 * step, _COARSE_STEP_DB)
@@ -40,7 +39,12 @@ def follow_waterfall(
         ebn0_db += step
 
 
-def _top_of_waterfall(runner: Runner, task: Task, step: float) -> float:
+def first_step_db(task: Task) -> float:
+    """Long codes have steep waterfalls."""
+    return 0.25 if task.link.k >= 900 else 0.5
+
+
+def top_of_waterfall(runner: Runner, task: Task, step: float) -> float:
     """The last step at which nearly every frame fails.
 
     It climbs before it bisects, because some receivers get worse again as the noise falls.
@@ -51,9 +55,9 @@ def _top_of_waterfall(runner: Runner, task: Task, step: float) -> float:
         return probe.frame_errors == _PROBE.frame_errors
 
     ebn0_db, stride = _LOWEST_DB, _COARSE_STEP_DB
-    while ebn0_db < _HIGHEST_DB and fails(ebn0_db + stride):
+    while ebn0_db < HIGHEST_DB and fails(ebn0_db + stride):
         ebn0_db += stride
-    while stride > step and ebn0_db < _HIGHEST_DB:
+    while stride > step and ebn0_db < HIGHEST_DB:
         stride /= 2
         if fails(ebn0_db + stride):
             ebn0_db += stride

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from turborx import __version__, _core
-from turborx.cli import acoustic, ber, codes, exit_chart, fit, hdl, listing, stored
+from turborx.cli import acoustic, ber, codes, exit_chart, fit, hdl, listing, stored, wordlength
 from turborx.hdl_model.tools import ToolError
 
 BAD_INPUT = 2
@@ -23,6 +23,7 @@ app.command("plot")(stored.plot)
 app.command("merge")(stored.merge)
 app.command("code")(codes.code)
 app.command("exit")(exit_chart.exit_chart)
+app.command("wordlength")(wordlength.wordlength)
 app.command("fit")(fit.fit)
 app.command("tx")(acoustic.tx)
 app.command("rx")(acoustic.rx)

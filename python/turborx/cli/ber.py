@@ -48,7 +48,7 @@ def ber(
         str | None, option("N", "Or at N frames. Default: 16 Mbit, or 1e6 with --frame-errors.")
     ] = None,
     seed: flags.Seed = 0,
-    workers: Annotated[int | None, option("N", "Threads. Default: every processor.")] = None,
+    workers: flags.Workers = None,
     cluster: Annotated[str | None, option("ADDRESS", "A Dask scheduler, or 'local'.")] = None,
     out: Annotated[
         Path | None, option("RESULTS.csv", "Continue from this file, and add to it.")
