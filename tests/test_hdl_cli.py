@@ -94,7 +94,11 @@ def test_an_export_overwrites_nothing(in_process, tmp_path):
         ("ber awgn --arith rtl --code plain.alist", "needs a quasi-cyclic code"),
         ("ber awgn --arith rtl --rule sum-product", "min-sum rule on the layered schedule"),
         ("ber awgn --arith rtl --iterations 300", "at most 255 iterations"),
-        ("ber --arith rtl", "not offered for ofdm-im"),
+        ("ber --arith rtl --receiver ep", "not offered for ofdm-im's receiver ep; it is for gamp-"),
+        ("ber ftn --arith rtl", "not offered for ftn"),
+        ("ber --arith rtl --set order=8", "order 8 slips by eighths"),
+        ("hdl export satellite --code plain.alist", "needs a quasi-cyclic code"),
+        ("hdl export satellite --set decoder_lanes=3", "decoder_lanes must be between 4"),
     ],
 )
 def test_what_the_hardware_cannot_take_is_refused_before_any_build(

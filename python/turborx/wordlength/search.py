@@ -164,7 +164,7 @@ class _Search:
         return held
 
     def _descend(self, start: Formats, cuts: list[Cut], aim_db: float) -> Formats:
-        """Starts again, with those frames to decode, if the result loses any above the waterfall."""
+        """If the result loses frames above the waterfall, starts again with those to decode."""
         for _ in range(_DESCENTS):
             with self._stage("the signals together"):
                 formats = Descent(start, self._estimate, aim_db).run(cuts)
