@@ -57,16 +57,19 @@ def wordlength(
         factor=factor,
         offset=offset,
     )
+    # First, since printing can fail on a closed pipe.
+    if found.met:
+        found.save(out)
     if as_json:
         print(json.dumps(found.to_dict(), indent=2, allow_nan=False), flush=True)
     else:
         _show(found)
-    if found.met:
-        found.save(out)
-    else:
+    if not found.met:
         print(f"turborx: {_why_not(found)} {out} was not written.", file=sys.stderr)
     if plot is not None and found.signals:
         found.plot(plot)
+    elif plot is not None:
+        print(f"turborx: no cuts were tried, so {plot} was not drawn.", file=sys.stderr)
     return 0 if found.met else NOT_MET
 
 
@@ -82,6 +85,8 @@ def _show(found: WordLengths) -> None:
         say(line)
     if found.met:
         say(f"The budget of {found._budget} holds.")
+        if all(signal.chosen.word >= signal.start.word for signal in found.signals):
+            say("No shorter words were found to hold it, so none was cut.")
 
 
 def _show_signals(found: WordLengths) -> None:

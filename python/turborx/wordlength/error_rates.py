@@ -16,6 +16,8 @@ from turborx.formats import Formats
 _ERRORS = 100
 _ERRORS_TO_LOCATE = 25
 _MOST_DOUBLINGS = 3
+# With a margin below this share of the budget, a near miss calls for longer words, not more frames.
+_FINE_ENOUGH = 0.2
 _MOST_POINTS = 12
 _CHECK_ABOVE_DB = (3.0, 10.0)
 _ABOVE = Stop(max_frames=500, frame_errors=20)
@@ -101,7 +103,7 @@ def confirm(
     seed: int,
     guess_db: float,
 ) -> Confirmation:
-    """Doubles the frames while the loss is within the budget but its interval is not."""
+    """Doubles the frames while a wide interval is all that keeps the loss from its budget."""
     floating = _Curve(runner, replace(waterfall.task, seed=seed), waterfall, 0)
     fixed_task = replace(floating.task, arith="fixed", formats=formats)
     fixed = _Curve(runner, fixed_task, waterfall, guess_db)
@@ -114,7 +116,8 @@ def confirm(
         least_margin = waterfall.decade_db * math.log10(1 + 3 / (frames * waterfall.fer))
         margin = max(loss[2] - loss[0], least_margin) if math.isfinite(loss[0]) else 0.0
         reach = margin / 2 ** ((_MOST_DOUBLINGS - doubling) / 2)
-        if loss[0] + margin <= budget_db or loss[0] + reach > budget_db:
+        is_wide = margin > _FINE_ENOUGH * budget_db
+        if not (is_wide and loss[0] + reach <= budget_db < loss[0] + margin):
             break
     crossing = better.crossing(waterfall.fer)
     return Confirmation(

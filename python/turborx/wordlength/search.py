@@ -91,6 +91,10 @@ def find_word_lengths(
         return _Search(runner, pool, waterfalls, float(max_loss_db)).run()
 
 
+def _default_where_unused(formats: Formats, profiles: Sequence[Profile]) -> Formats:
+    return Formats({name: formats[name] for profile in profiles for name in profile.knob.signals})
+
+
 def _next_aim(
     budget_db: float, last: _Attempt, held: _Attempt | None, failed: _Attempt | None
 ) -> float:
@@ -125,8 +129,13 @@ class _Search:
         profiles: Sequence[Profile] = ()
         if self._estimate(start) < self._budget_db:
             profiles = self._profiles(start)
+            start, longest = (_default_where_unused(f, profiles) for f in (start, longest))
             if found := self._shortest(start, profiles):
                 return self._outcome(start, profiles, found.formats, found.checks)
+        if start != longest:
+            uncut = self._outcome(start, profiles, start, self._confirm(start))
+            if uncut.met:
+                return uncut
         return self._outcome(start, profiles, longest, self._confirm(longest))
 
     def _profiles(self, start: Formats) -> list[Profile]:
