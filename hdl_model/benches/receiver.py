@@ -1,5 +1,6 @@
 """What the benches of whole receivers share. Their stimulus is what a host makes of real frames."""
 
+import bisect
 from abc import abstractmethod
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
@@ -31,6 +32,7 @@ class _Frame:
     seen: Observation
     max_rounds: int
     max_iterations: int
+    """In both, 0 acts as 1."""
     early_stop: bool = True
 
 
@@ -78,12 +80,15 @@ class ReceiverBench(Bench[CoreType, LinkType]):
     def _frames(self, rng: np.random.Generator) -> Iterator[_Frame]:
         """In turn: hard, junk, marginal, overdriven, easy, and silent or free of noise."""
         while True:
-            for offset_db, spoil in ((-0.7, _junk), (0.0, _overdriven), (1.0, _extreme)):
+            for offset_db, spoil in ((-0.7, _junk), (0.0, _overdriven), (2.5, _extreme)):
                 link = self.varied_link(rng)
                 frame = self._frame(link, self._threshold_db + offset_db, rng)
                 yield frame
                 seen = spoil(self._frame(link, np.inf, rng).seen, rng)
-                yield _Frame(link, seen, 2, _JUNK_ITERATIONS, early_stop=rng.random() < 0.5)
+                limits = (
+                    (0, 0) if spoil is _extreme and rng.random() < 0.5 else (2, _JUNK_ITERATIONS)
+                )
+                yield _Frame(link, seen, *limits, early_stop=rng.random() < 0.5)
 
     def _frame(self, link: Link, ebn0_db: float, rng: np.random.Generator) -> _Frame:
         _, seen = link.replay(0, ebn0_db, int(rng.integers(2**32)))
@@ -91,10 +96,14 @@ class ReceiverBench(Bench[CoreType, LinkType]):
 
     @cached_property
     def _threshold_db(self) -> float:
-        """Where a frame begins to decode within the bench's rounds."""
-        levels = np.arange(0, 30, 0.5).tolist()
-        frames = ((db, self._frame(self.link, db, np.random.default_rng(0))) for db in levels)
-        return float(next((db for db, frame in frames if self._run_kernel(frame).ok), levels[-1]))
+        """Where most frames begin to decode within the bench's rounds."""
+
+        def decodes(ebn0_db: float) -> bool:
+            rng = np.random.default_rng(0)
+            frames = (self._frame(self.link, ebn0_db, rng) for _ in range(5))
+            return sum(self._run_kernel(frame).ok for frame in frames) >= 3
+
+        return bisect.bisect_left(range(60), x=True, key=lambda half: decodes(half / 2)) / 2
 
     def _stimulus_of(self, frames: list[_Frame]) -> Beats:
         core, settings = self.core, ("max_rounds", "max_iterations", "early_stop")
@@ -117,7 +126,7 @@ class ReceiverBench(Bench[CoreType, LinkType]):
             core.turbo.wiring,
             min_sum(core.signals, decoder.factor or 1, decoder.offset or 0),
             max_rounds=int(stimulus["max_rounds"][block].flat[0]),
-            max_iterations=int(stimulus["max_iterations"][block].flat[0]),
+            max_iterations=max(int(stimulus["max_iterations"][block].flat[0]), 1),
             early_stop=bool(stimulus["early_stop"][block].flat[0]),
         )
 
@@ -128,8 +137,8 @@ class ReceiverBench(Bench[CoreType, LinkType]):
             core.receiver,
             "fixed",
             formats=core.formats,
-            outer=frame.max_rounds,
-            iterations=frame.max_iterations,
+            outer=max(frame.max_rounds, 1),
+            iterations=max(frame.max_iterations, 1),
             early_stop=frame.early_stop,
             factor=core.decoder.factor,
             offset=core.decoder.offset,
