@@ -19,8 +19,8 @@ set(CMAKE_CXX_EXTENSIONS OFF)
 set(CMAKE_CXX_SCAN_FOR_MODULES OFF)
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 
-# Without fused multiply-add, every processor computes the same frames. The other two flags change
-# no value; they let sqrt and floor vectorise.
+# Only the source may ask for a fused multiply-add, so every processor computes the same frames.
+# The other two flags change no value; they let sqrt and floor vectorise.
 add_compile_options(-ffp-contract=off -fno-math-errno -fno-trapping-math -Wall -Wextra -Wshadow)
 # -O3 doubles the build time for no gain, since the hot loops are vectorised by hand.
 string(REPLACE "-O3" "-O2 -ftree-vectorize" CMAKE_CXX_FLAGS_RELEASE "${CMAKE_CXX_FLAGS_RELEASE}")

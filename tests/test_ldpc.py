@@ -105,6 +105,48 @@ def test_each_frame_stops_at_its_first_codeword_whatever_its_neighbours(arith, i
         assert count == 1 or not CODE.decode(llr[[frame]], arith=arith, iterations=count - 1).ok
 
 
+SIX_BITS = trx.Formats({"ldpc.input": (5, 1), "ldpc.message": (5, 1), "ldpc.posterior": (6, 1)})
+TEN_BITS = trx.Formats({"ldpc.input": (8, 3), "ldpc.message": (8, 3), "ldpc.posterior": (10, 3)})
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {},
+        {"rule": "sum-product"},
+        {"arith": "double", "early_stop": False},
+        {"arith": "fixed"},
+        {"arith": "fixed", "early_stop": False},
+        {"arith": "fixed", "formats": SIX_BITS},
+        {"arith": "fixed", "formats": TEN_BITS},
+        {"arith": "fixed", "factor": 0.75},
+        {"arith": "fixed", "rule": "sum-product"},
+    ],
+)
+@pytest.mark.parametrize("name", ["wifi-648-5/6", "wifi-1944-1/2", "nr:bg=2,z=7", "nr:bg=1,z=64"])
+def test_every_layout_and_word_size_gives_the_same_result(name, options, isa, rng):
+    """The kernel keeps a frame in each lane, in 16 bits. `decode` chooses by code and batch."""
+    code = trx.LdpcCode.load(name)
+    llr = np.vstack([noisy(rng, 23, deviation, code)[1] for deviation in (0.35, 0.55, 0.9)])
+    for frames in (1, 2, 5, len(llr)):
+        wanted = trx.kernels.ldpc(code, llr[:frames], iterations=6, **options)
+        for counting in (True, False):
+            out = code.decode(llr[:frames], iterations=6, count_saturations=counting, **options)
+            for field in ("llr", "bits", "ok", "iterations"):
+                assert (getattr(out, field) == getattr(wanted, field)).all(), (field, frames)
+            assert out.saturations == (wanted.saturations if counting else {})
+    assert ("ldpc.posterior" in wanted.saturations) == (options.get("arith") == "fixed")
+
+
+def test_rows_too_heavy_for_a_byte_counter_decode_alike(isa, rng):
+    code = trx.LdpcCode(np.vstack([np.ones(600, int), rng.integers(0, 2, (3, 600))]))
+    llr = rng.normal(14, 5, (40, code.n))
+    options = {"arith": "fixed", "iterations": 3, "early_stop": False, "formats": SIX_BITS}
+    out, wanted = code.decode(llr, **options), trx.kernels.ldpc(code, llr, **options)
+    assert (out.llr == wanted.llr).all()
+    assert out.saturations == wanted.saturations != {}
+
+
 @pytest.mark.parametrize("arith", ["double", "fixed"])
 def test_messages_carry_over(arith, rng):
     _, llr = noisy(rng, 40, 1.1)
@@ -160,6 +202,7 @@ def test_any_layout_and_dtype_decode_alike(rng):
         (np.full((1, 240), np.nan), {}, "llr contains NaN"),
         (np.full((1, 240), 1j), {}, "llr must be real"),
         (np.ones((1, 240)), {"rule": "minsum"}, "did you mean 'min-sum'"),
+        (np.ones((1, 240)), {"count_saturations": "no"}, "count_saturations must be"),
         (np.ones((1, 240)), {"iterations": 0}, "iterations must be between"),
         (np.ones((1, 240)), {"factor": 1.5}, "factor must be"),
         (np.ones((1, 240)), {"offset": -1}, "offset must be"),

@@ -15,20 +15,25 @@ py::array_t<std::uint8_t> encode(const Code& code, const Input<std::uint8_t>& bi
 
 template <class Real>
 py::dict decode(const Code& code, const Input<Real>& llr,
-                const std::optional<Input<Real>>& messages, bool return_messages,
-                const DecoderOptions& options, const Numerics& numerics) {
+                const std::optional<Input<Real>>& messages, bool count_saturations,
+                DecoderOptions options, const Numerics& numerics) {
   const py::ssize_t frames = llr.shape(0);
   const int edges = code.checks().edges();
+  const py::ssize_t sent = std::ssize(code.sent());
+  options.count_saturations = count_saturations;
   LdpcBatch<Real> batch{.code = &code,
                         .options = options,
                         .frames = frames,
-                        .llr = data_of(llr, frames * code.n()),
-                        .first_messages = data_of(messages, frames * edges)};
+                        .llr = data_of(llr, frames * sent),
+                        .first_messages = data_of(messages, frames * edges),
+                        .sent_only = true};
   Outputs out;
-  out.add("llr", batch.posterior, {frames, code.n()});
+  out.add("llr", batch.posterior, {frames, sent});
+  out.add("bits", batch.bits, {frames, code.k()});
+  out.add("all_finite", batch.all_finite, {1});
   out.add("ok", batch.ok, {frames});
   out.add("iterations", batch.iterations, {frames});
-  if (return_messages) out.add("messages", batch.messages, {frames, edges});
+  if (messages) out.add("messages", batch.messages, {frames, edges});
   return out.fill([&] { return run_kernel(batch, numerics); });
 }
 

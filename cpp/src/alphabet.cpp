@@ -1,6 +1,7 @@
 #include "turborx/kernels/alphabet.hpp"
 
 #include <algorithm>
+#include <array>
 #include <bit>
 #include <cmath>
 #include <map>
@@ -134,6 +135,7 @@ Alphabet::Alphabet(const std::vector<Constellation>& modes,
   for (const Constellation& mode : modes) factors.push_back(add_points(mode, split_axes));
   add_patterns(factors, patterns, by_mode);
   require(bits_ > 0, "patterns must carry at least one bit");
+  if (bits_ <= kMostTabulated && slots_ <= kMostTabulated) tabulate();
 }
 
 std::vector<Alphabet::Factor> Alphabet::add_points(const Constellation& mode, bool split_axes) {
@@ -191,8 +193,35 @@ double Alphabet::energy(int slot) const {
   return total;
 }
 
+void Alphabet::tabulate() {
+  table_.resize(static_cast<std::size_t>(slots_) << bits_);
+  std::array<std::uint8_t, kMostTabulated> bits{};
+  for (int label = 0; label < 1 << bits_; ++label) {
+    for (int i = 0; i < bits_; ++i) bits[i] = (label >> i) & 1;
+    map_by_cells(bits.data(), 1, &table_[label * slots_]);
+  }
+}
+
 void Alphabet::map(const std::uint8_t* bits, std::int64_t subblocks,
                    std::complex<float>* symbols) const {
+  if (table_.empty()) return map_by_cells(bits, subblocks, symbols);
+  const auto look_up = [&, table = table_.data()](const int width, const int slots)
+                           __attribute__((always_inline)) {
+                             for (; subblocks > 0; --subblocks, bits += width, symbols += slots) {
+                               int label = 0;
+                               for (int i = 0; i < width; ++i) label |= (bits[i] & 1) << i;
+                               for (int slot = 0; slot < slots; ++slot)
+                                 symbols[slot] = table[label * slots + slot];
+                             }
+                           };
+  // Constants let the compiler unroll the commonest cases.
+  if (slots_ == 1) return bits_ == 2 ? look_up(2, 1) : look_up(bits_, 1);
+  if (slots_ == 2) return look_up(bits_, 2);
+  slots_ == 4 && bits_ == 8 ? look_up(8, 4) : look_up(bits_, slots_);
+}
+
+void Alphabet::map_by_cells(const std::uint8_t* bits, std::int64_t subblocks,
+                            std::complex<float>* symbols) const {
   std::fill_n(symbols, subblocks * slots_, 0);
   for (; subblocks > 0; --subblocks, bits += bits_, symbols += slots_) {
     for (const int member : patterns_[label_of(bits, index_bits_)]) {

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <bit>
 #include <functional>
+#include <numeric>
 #include <ranges>
 #include <utility>
 
@@ -79,10 +80,42 @@ void check_structure(const ParityCheck& h) {
   }
 }
 
+bool is_circulant(const ParityCheck& h, int z) {
+  const auto same_block = [z](int a, int b) { return a / z == b / z; };
+  for (int r = 0; r < h.rows(); ++r) {
+    const auto follows = [&](int lead, int column) {
+      return column == lead / z * z + (lead + r) % z;
+    };
+    const auto lead = h.row(r / z * z);
+    if (r % z == 0 && std::ranges::adjacent_find(lead, same_block) != lead.end()) return false;
+    if (!std::ranges::equal(lead, h.row(r), follows)) return false;
+  }
+  return true;
+}
+
+int largest_circulant(const ParityCheck& h) {
+  const int common = std::gcd(h.n, h.rows());
+  for (int z = common; z > 1; --z) {
+    if (common % z == 0 && is_circulant(h, z)) return z;
+  }
+  return 1;
+}
+
+std::vector<ColumnRun> runs_of(const std::vector<int>& columns) {
+  std::vector<ColumnRun> runs;
+  for (const int column : columns) {
+    if (runs.empty() || runs.back().first + runs.back().count != column)
+      runs.push_back({column, 0});
+    ++runs.back().count;
+  }
+  return runs;
+}
+
 }  // namespace
 
 Code::Code(ParityCheck checks, std::span<const int> punctured) : checks_(std::move(checks)) {
   check_structure(checks_);
+  checks_.circulant = largest_circulant(checks_);
   const std::vector<int> free_columns = order_substitutions();
   require(std::ssize(gap_rows_) <= kMaxGap, "encoding this matrix needs a dense solve of " +
                                                 std::to_string(gap_rows_.size()) +
@@ -99,6 +132,8 @@ Code::Code(ParityCheck checks, std::span<const int> punctured) : checks_(std::mo
   require(punctured.empty(), "punctured columns must rise, from 0 to n - 1");
   require(std::ssize(sent_) >= k(), "puncturing leaves " + std::to_string(sent_.size()) +
                                         " bits to carry " + std::to_string(k()));
+  information_runs_ = runs_of(information_);
+  sent_runs_ = runs_of(sent_);
 }
 
 /// Solves each check that has one unknown left; when none has, frees the leftmost unknown.

@@ -15,7 +15,9 @@ std::vector<Isa> supported_isas() {
   std::vector<Isa> supported{Isa::baseline};
 #ifdef __x86_64__
   if (!__builtin_cpu_supports("sse4.2")) throw std::runtime_error("turborx needs SSE4.2 on x86-64");
-  if (__builtin_cpu_supports("avx2")) supported.push_back(Isa::avx2);
+  if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")) {
+    supported.push_back(Isa::avx2);
+  }
   if (__builtin_cpu_supports("avx512bw") && __builtin_cpu_supports("avx512dq") &&
       __builtin_cpu_supports("avx512vl")) {
     supported.push_back(Isa::avx512);

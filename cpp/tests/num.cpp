@@ -27,6 +27,19 @@ void elementary_functions_match_libm(double tolerance) {
   }
 }
 
+void quick_functions_match_libm() {
+  for (int i = 0; i <= 4000; ++i) {
+    const auto x = static_cast<float>(i * 0.01973);
+    const double small = std::exp(-double{x});
+    const auto both = quick_exp_negative(Several<Lanes<float>, 2>{splat(x), splat(0.0F)});
+    // Without a fused multiply-add, the error grows with the argument.
+    expect(std::abs(both[0][0] / small - 1) < 4e-7 * (1 + x) && both[1][0] == 1);
+    const auto logs = quick_log_of_ratio(both, {both[1], splat(static_cast<float>(small))});
+    expect(std::abs(logs[0][0] + x) < 1e-6 * (1 + x) && std::abs(logs[1][0] - x) < 1e-6 * (1 + x));
+    expect(std::abs(log1p_exp_negative<true>(splat(x))[0] - std::log1p(small)) < 5e-7);
+  }
+}
+
 /// Known answers published with the Random123 library.
 void philox_matches_its_authors() {
   const auto first_lane = [](std::array<std::uint32_t, 4> counter, std::uint64_t key) {
@@ -143,6 +156,7 @@ void fft_matches_the_dft(int size, double tolerance) {
 void run_tests() {
   elementary_functions_match_libm<float>(5e-7);
   elementary_functions_match_libm<double>(2e-15);
+  quick_functions_match_libm();
   philox_matches_its_authors();
   streams_do_not_depend_on_the_lanes();
   signals_round_and_saturate_in_any_formats();

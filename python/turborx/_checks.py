@@ -66,6 +66,17 @@ def array(
     infinite: bool = False,
 ) -> NDArray[Any]:
     """`given` as `dtype`, with no NaN, and finite unless `infinite`."""
+    values = converted(name, given, dtype, shape)
+    if not np.isfinite(values).all():
+        if np.isnan(values).any():
+            raise ValueError(f"{name} contains NaN")
+        if not infinite:
+            raise ValueError(f"{name} must be finite in {np.dtype(dtype).name}")
+    return values
+
+
+def converted(name: str, given: ArrayLike, dtype: DTypeLike, shape: Shape | None) -> NDArray[Any]:
+    """`given` as `dtype`, with its values not yet looked at."""
     values = numeric(name, given)
     if shape is not None:
         require_shape(name, values, shape)
@@ -74,13 +85,7 @@ def array(
             raise ValueError(f"{name} must be real")
         values = values.real
     with np.errstate(over="ignore"):
-        values = values.astype(dtype, copy=False)
-    if not np.isfinite(values).all():
-        if np.isnan(values).any():
-            raise ValueError(f"{name} contains NaN")
-        if not infinite:
-            raise ValueError(f"{name} must be finite in {np.dtype(dtype).name}")
-    return values
+        return values.astype(dtype, copy=False)
 
 
 def spread(

@@ -185,14 +185,18 @@ class LdpcCode:
         *,
         arith: str = "float",
         formats: FormatsLike = None,
+        count_saturations: bool = True,
         **decoder: Unpack[DecoderKeywords],
     ) -> Decoded:
         """Decodes (frames, n) values of log P(0)/P(1); infinite ones are known bits.
 
         The decoder's keywords are `rule` ("min-sum" or "sum-product"), `schedule` ("layered" or
         "flooding"), `iterations` (20), `early_stop` (True), and min-sum's `factor` and `offset`.
+        Fixed point is faster without `count_saturations`, and its `saturations` are then empty.
         """
-        out = self._run_decoder(llr, arith, formats, DecoderSettings.of(**decoder))
+        counting = _checks.flag("count_saturations", count_saturations)
+        settings = DecoderSettings.of(**decoder)
+        out = self._run_decoder(llr, arith, formats, settings, count_saturations=counting)
         return Decoded(**out)
 
     def _run_decoder(
@@ -202,6 +206,8 @@ class LdpcCode:
         formats: FormatsLike,
         settings: DecoderSettings,
         messages: ArrayLike | None = None,
+        *,
+        count_saturations: bool = True,
     ) -> dict[str, Any]:
         """With `messages` to start from, also returns the messages at the end."""
         numerics = native_numerics(arith, formats)
@@ -209,18 +215,23 @@ class LdpcCode:
         # Doubles reach fixed point as they are, so that they are rounded once.
         single = arith.lower() == "float" or (arith.lower() == "fixed" and llr.dtype == np.float32)
         dtype = np.float32 if single else np.float64
-        llr = _checks.array("llr", llr, dtype, (None, self.n), infinite=True)
-        if self._punctured.size:
-            sent, llr = llr, np.zeros((len(llr), self._matrix.shape[1]), dtype)
-            llr[:, self._sent] = sent
+        llr = _checks.converted("llr", llr, dtype, (None, self.n))
         edges = (len(llr), self._matrix.nnz)
         first = None if messages is None else _checks.spread("messages", messages, dtype, edges)
         decode = self._native.decode32 if single else self._native.decode64
-        out = decode(llr, first, first is not None, settings.native(), numerics)
-        if arith.lower() == "fixed":
-            self._restore_known_bits(llr, out)
-        out["bits"] = (out["llr"] < 0).take(self._information, axis=1).view(np.uint8)
-        out["llr"] = self._as_sent(out["llr"])
+        out = decode(llr, first, count_saturations, settings.native(), numerics)
+        # The core looks as it reads, since another pass here would take as long as decoding.
+        if not out.pop("all_finite")[0]:
+            _checks.array("llr", llr, dtype, infinite=True)
+            if arith.lower() == "fixed" and self._punctured.size:
+                whole = np.zeros((len(llr), self._matrix.shape[1]), dtype)
+                whole[:, self._sent] = llr
+                out = self._unpunctured._run_decoder(
+                    whole, arith, formats, settings, messages, count_saturations=count_saturations
+                )
+                return out | {"llr": self._as_sent(out["llr"])}
+            if arith.lower() == "fixed":
+                self._restore_known_bits(llr, out)
         return with_named_saturations(out)
 
     def _as_sent(self, by_column: NDArray[Any]) -> NDArray[Any]:
@@ -228,13 +239,11 @@ class LdpcCode:
 
     def _restore_known_bits(self, llr: NDArray[Any], out: dict[str, Any]) -> None:
         """No word is infinite, so checks can outvote a known bit. Its frame is checked anew."""
-        known = np.isinf(llr)
-        if not known.any():
-            return
-        outvoted = known & ((out["llr"] < 0) != (llr < 0))
+        outvoted = np.isinf(llr) & ((out["llr"] < 0) != (llr < 0))
         out["llr"][outvoted] = llr[outvoted]
         frames = outvoted.any(axis=1)
         out["ok"][frames] = ~(self._matrix @ (out["llr"][frames] < 0).T % 2).any(axis=0)
+        out["bits"][frames] = out["llr"][frames][:, self._information] < 0
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, LdpcCode) and self._digest == other._digest

@@ -65,6 +65,12 @@ class Alphabet {
   void map(const std::uint8_t* bits, std::int64_t subblocks, std::complex<float>* symbols) const;
 
  private:
+  /// Of bits, and of slots.
+  static constexpr int kMostTabulated = 8;
+
+  void tabulate();
+  void map_by_cells(const std::uint8_t* bits, std::int64_t subblocks,
+                    std::complex<float>* symbols) const;
   std::vector<Factor> add_points(const Constellation& mode, bool split_axes);
   void add_patterns(const std::vector<std::vector<Factor>>& modes,
                     const std::vector<std::vector<int>>& patterns, bool by_mode);
@@ -76,6 +82,8 @@ class Alphabet {
   Constellation points_;
   std::vector<Cell> cells_;
   std::vector<std::vector<int>> patterns_;
+  /// A small alphabet's subblocks, by their bits with the first one lowest.
+  std::vector<std::complex<float>> table_;
 };
 
 }  // namespace turborx

@@ -31,6 +31,9 @@ struct LdpcBatch {
   Real* messages = nullptr;              ///< (frames, edges), or null if not wanted
   bool* ok = nullptr;
   std::int32_t* iterations = nullptr;
+  std::uint8_t* bits = nullptr;  ///< (frames, k) decisions, or null
+  bool* all_finite = nullptr;    ///< one flag for all of `llr`, or null
+  bool sent_only = false;        ///< whether `llr` and `posterior` leave out punctured columns
 };
 
 struct EpBatch {

@@ -16,12 +16,19 @@ struct ParityCheck {
   int n = 0;
   std::vector<int> row_start{0};
   std::vector<int> columns;
+  /// H is made of blocks of this size, each zero or a shifted identity. Code finds the largest.
+  int circulant = 1;
 
   [[nodiscard]] int rows() const { return static_cast<int>(row_start.size()) - 1; }
   [[nodiscard]] int edges() const { return static_cast<int>(columns.size()); }
   [[nodiscard]] std::span<const int> row(int r) const {
     return {columns.data() + row_start[r], columns.data() + row_start[r + 1]};
   }
+};
+
+struct ColumnRun {
+  int first;
+  int count;
 };
 
 /// Any H will do, redundant rows included: k is n minus the rank over GF(2).
@@ -43,6 +50,9 @@ class Code {
   [[nodiscard]] const std::vector<int>& information() const { return information_; }
   /// The columns that are not punctured.
   [[nodiscard]] const std::vector<int>& sent() const { return sent_; }
+  /// The same two, as runs of neighbouring columns.
+  [[nodiscard]] const std::vector<ColumnRun>& information_runs() const { return information_runs_; }
+  [[nodiscard]] const std::vector<ColumnRun>& sent_runs() const { return sent_runs_; }
 
   /// Encodes 64 frames at once; frame f is bit f of every word.
   void encode_sliced(std::span<const std::uint64_t> bits, std::span<std::uint64_t> word) const;
@@ -63,6 +73,8 @@ class Code {
   ParityCheck checks_;
   std::vector<int> information_;
   std::vector<int> sent_;
+  std::vector<ColumnRun> information_runs_;
+  std::vector<ColumnRun> sent_runs_;
   std::vector<Substitution> substitutions_;
   std::vector<int> gap_rows_;
   std::vector<int> gap_columns_;

@@ -19,6 +19,8 @@ struct DecoderOptions {
   /// Min-sum sends max(0, factor * (min - offset)), with the offset in LLR units.
   double factor = 1;
   double offset = 0.5;
+  /// Fixed point is faster without.
+  bool count_saturations = true;
 
   void check() const {
     require_between(iterations, 1, kMaxIterations, "iterations");

@@ -14,7 +14,8 @@ namespace turborx::inline TURBORX_TARGET {
 /// then ask for any of the outputs.
 ///
 /// Log weights are accumulators: plain words with the point of ep.log_ratio, added exactly.
-template <class A>
+/// With `Portable`, floats are a little slower, and give the same bits on every processor.
+template <class A, bool Portable = false>
 class MomentMatcher {
  public:
   using Log = A::Words;
@@ -133,14 +134,15 @@ class MomentMatcher {
   struct Correction {
     template <Vector V>
     TURBORX_INLINE V operator()(V x) const {
-      return log1p_exp_negative(x);
+      return log1p_exp_negative<!Portable>(x);
     }
   };
   struct ExpNegative {
     template <Vector V>
     TURBORX_INLINE V operator()(V x) const {
       // The cap keeps squares of probabilities clear of denormals.
-      return exp(-min(x, splat<Element<V>>(kExpRange / 2.0)));
+      x = min(x, splat<Element<V>>(kExpRange / 2.0));
+      return Portable ? exp(-x) : quick_exp_negative(Several<V, 1>{x})[0];
     }
   };
 

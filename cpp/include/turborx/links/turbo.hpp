@@ -46,12 +46,12 @@ class TurboLoop {
         code_(link.code()),
         options_(options),
         max_rounds_(detector.iterates() ? options.outer : 1),
-        decoder_(code_.checks(), options.decoder, options.numerics.formats),
+        decoder_(code_.checks(), options.decoder, options.numerics.formats, kManyFrames),
         input_signal_(options.numerics.formats.index("ldpc.input")),
         priors_(arithmetic.signal("ep.prior"),
                 divide_up(link.shape().symbols, A::kLanes) * link.shape().bits_per_symbol),
         llr_(arithmetic.signal("ldpc.input"), priors_.size()),
-        frames_(Decoder::kLanes),
+        frames_(decoder_.lanes()),
         words_(code_.n()),
         bits_(code_.k()) {
     require_between(options.outer, 1, ReceiverOptions::kMaxOuter, "outer");
@@ -73,7 +73,7 @@ class TurboLoop {
       return run_externally([this](auto /*words*/) { return ask_stand_in(); }, stream);
     }
     while (!stream.abandoned()) {
-      for (int lane = 0; lane < Decoder::kLanes && !stream.abandoned(); ++lane) {
+      for (int lane = 0; lane < decoder_.lanes() && !stream.abandoned(); ++lane) {
         if (!decoder_.busy(lane) && admit(lane, stream)) decoder_.start(lane, words_.data());
       }
       if (decoder_.busy()) {
@@ -90,6 +90,7 @@ class TurboLoop {
 
  private:
   using Decoder = LdpcDecoder<A>;
+  static constexpr std::int64_t kManyFrames = 1 << 20;
 
   struct Frame {
     FrameOutcome outcome;
@@ -168,8 +169,11 @@ class TurboLoop {
     if (max_rounds_ > 1) frame.llr.assign(llr, llr + llr_.size() * A::kLanes);
     const std::size_t sent = code_.sent().size();
     if (sent < words_.size()) std::ranges::fill(words_, 0);
-    for (std::size_t i = 0; i < sent; ++i) {
-      words_[columns_[i]] = static_cast<Decoder::Word>(llr[places_[i]]);
+    const int* place = places_.data();
+    for (const auto [first, count] : code_.sent_runs()) {
+      std::transform(place, place + count, &words_[first],
+                     [llr](int i) { return static_cast<Decoder::Word>(llr[i]); });
+      place += count;
     }
     for (std::size_t i = sent; i < places_.size(); ++i) {
       auto& word = words_[columns_[i]];
@@ -184,8 +188,7 @@ class TurboLoop {
     FrameOutcome& outcome = frames_[lane].outcome;
     outcome.ok = verdict.ok;
     outcome.iterations += verdict.iterations;
-    std::ranges::transform(code_.information(), bits_.begin(),
-                           [words = words_.data()](int i) { return words[i] < 0; });
+    decide(code_, words_.data(), bits_.data());
     if (!outcome.ok && outcome.rounds < max_rounds_) {
       stream.go_on(lane, bits_, outcome);
       feed_back(frames_[lane]);

@@ -14,6 +14,16 @@ struct Complex {
 template <class V>
 Complex(V, V) -> Complex<V>;
 
+/// a b, kept apart from what follows. GCC 12's vectoriser otherwise fuses the products of scalar
+/// complex numbers with their sums, even with -ffp-contract=off, and only on some processors.
+template <class V>
+TURBORX_INLINE auto unfused_product(const V& a, const V& b) {
+#if __has_builtin(__builtin_assoc_barrier)
+  if constexpr (std::is_floating_point_v<V>) return __builtin_assoc_barrier(a * b);
+#endif
+  return a * b;
+}
+
 template <class U, class V>
 TURBORX_INLINE auto operator+(const Complex<U>& a, const Complex<V>& b) {
   return Complex{a.re + b.re, a.im + b.im};
@@ -26,7 +36,8 @@ TURBORX_INLINE auto operator-(const Complex<U>& a, const Complex<V>& b) {
 
 template <class V>
 TURBORX_INLINE auto operator*(const Complex<V>& a, const Complex<V>& b) {
-  return Complex{a.re * b.re - a.im * b.im, a.re * b.im + a.im * b.re};
+  return Complex{unfused_product(a.re, b.re) - unfused_product(a.im, b.im),
+                 unfused_product(a.re, b.im) + unfused_product(a.im, b.re)};
 }
 
 template <class V>
@@ -37,7 +48,8 @@ TURBORX_INLINE auto operator*(const Complex<V>& a, const V& scale) {
 /// a conj(b)
 template <class V>
 TURBORX_INLINE auto times_conj(const Complex<V>& a, const Complex<V>& b) {
-  return Complex{a.re * b.re + a.im * b.im, a.im * b.re - a.re * b.im};
+  return Complex{unfused_product(a.re, b.re) + unfused_product(a.im, b.im),
+                 unfused_product(a.im, b.re) - unfused_product(a.re, b.im)};
 }
 
 /// |a|^2

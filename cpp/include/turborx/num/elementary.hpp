@@ -1,6 +1,7 @@
 // exp, log, sine and cosine over lanes, good to a few units in the last place.
 //
-// They use IEEE add, multiply and divide alone, so every processor gets the same bits.
+// All but the quick ones use IEEE add, multiply and divide alone, so every processor gets the same
+// bits.
 #pragma once
 
 #include <array>
@@ -8,6 +9,7 @@
 #include <numbers>
 
 #include "turborx/num/complex.hpp"
+#include "turborx/num/several.hpp"
 
 namespace turborx::inline TURBORX_TARGET {
 namespace detail {
@@ -50,6 +52,19 @@ TURBORX_INLINE V polynomial(V x, const std::array<Coefficient, Count>& coefficie
   } else {
     return polynomial(x * x, pairs);
   }
+}
+
+/// Horner's scheme, which takes the fewest operations.
+template <Vector V, std::size_t N, std::size_t Count>
+TURBORX_INLINE Several<V, N> fused_polynomial(const Several<V, N>& x,
+                                              const std::array<Element<V>, Count>& coefficients) {
+  auto sum = each<N>([&](int /*i*/) TURBORX_INLINE_LAMBDA { return splat(coefficients.back()); });
+#pragma GCC unroll 10
+  for (std::size_t power = Count - 1; power > 0; --power) {
+    const V next = splat(coefficients[power - 1]);
+    sum = each<N>([&](int i) TURBORX_INLINE_LAMBDA { return multiply_add(sum[i], x[i], next); });
+  }
+  return sum;
 }
 
 /// log((1 + s) / (1 - s)) for small s.
@@ -96,8 +111,59 @@ TURBORX_INLINE V log(V x) {
          detail::twice_atanh<detail::terms<T>(4, 11)>((rest - 1) / (rest + 1));
 }
 
+/// exp(-x) for x >= 0, for receivers: see multiply_add(). It stays at exp(-kExpRange).
+template <Vector V, std::size_t N>
+TURBORX_INLINE Several<V, N> quick_exp_negative(const Several<V, N>& x) {
+  if constexpr (std::is_same_v<Element<V>, float>) {
+    // A minimax fit to 2^r on [-1/2, 1/2], within 2e-7.
+    constexpr std::array kFit{1.0F,          0.693146978F,   0.240222421F,
+                              0.0555073375F, 0.00967151305F, 0.00132647273F};
+    const V rounder = splat(detail::kRounder<float>);
+    const V slope = splat(-std::numbers::log2e_v<float>);
+    Several<V, N> shifted;
+    const auto rest = each<N>([&](int i) TURBORX_INLINE_LAMBDA {
+      const V held = min(x[i], splat<float>(kExpRange));
+      shifted[i] = multiply_add(held, slope, rounder);
+      return multiply_add(held, slope, rounder - shifted[i]);
+    });
+    const auto fitted = detail::fused_polynomial(rest, kFit);
+    return each<N>([&](int i) TURBORX_INLINE_LAMBDA {
+      return bits_as<V>(bits_as<Mask<V>>(fitted[i]) +
+                        (bits_as<Mask<V>>(shifted[i]) << detail::kMantissaBits<float>));
+    });
+  } else {
+    return each<N>([&](int i) { return exp(-x[i]); });
+  }
+}
+
+/// log(a / b) with one division, for receivers. a, b and their ratio are positive and normal.
+template <Vector V, std::size_t N>
+TURBORX_INLINE Several<V, N> quick_log_of_ratio(const Several<V, N>& a, const Several<V, N>& b) {
+  if constexpr (std::is_same_v<Element<V>, float>) {
+    constexpr int kMantissa = detail::kMantissaBits<float>;
+    constexpr std::array kTwiceAtanh{2.0F, 2.0F / 3, 2.0F / 5, 2.0F / 7};
+    Several<V, N> whole;
+    const auto s = each<N>([&](int i) TURBORX_INLINE_LAMBDA {
+      // The difference of two floats' bits is within 0.09 of that of their base-2 logarithms.
+      const auto gap = bits_as<Mask<V>>(a[i]) - bits_as<Mask<V>>(b[i]);
+      const auto octaves = (gap + (1 << (kMantissa - 1))) & -(1 << kMantissa);
+      const V near = bits_as<V>(bits_as<Mask<V>>(b[i]) + octaves);
+      whole[i] =
+          __builtin_convertvector(octaves, V) * (std::numbers::ln2_v<float> / (1 << kMantissa));
+      return (a[i] - near) / (a[i] + near);
+    });
+    const auto squares = each<N>([&](int i) TURBORX_INLINE_LAMBDA { return s[i] * s[i]; });
+    const auto fitted = detail::fused_polynomial(squares, kTwiceAtanh);
+    return each<N>([&](int i)
+                       TURBORX_INLINE_LAMBDA { return multiply_add(s[i], fitted[i], whole[i]); });
+  } else {
+    return each<N>([&](int i) { return log(a[i] / b[i]); });
+  }
+}
+
 /// log(1 + exp(-x)) for x >= 0: what log(e^a + e^b) adds to the larger of a and b.
-template <Vector V>
+/// `Quick` is for receivers: see multiply_add().
+template <bool Quick = false, Vector V>
 TURBORX_INLINE V log1p_exp_negative(V x) {
   if constexpr (std::is_same_v<Element<V>, float>) {
     // The demapper's hottest function. A minimax fit to its fourth root on [0, 20] takes half the
@@ -106,7 +172,11 @@ TURBORX_INLINE V log1p_exp_negative(V x) {
                                 0.000135341978F};
     constexpr std::array kBelow{1.0F, 0.140099633F, 0.0916449857F, 0.0074412667F, 0.00100973063F};
     x = min(x, splat(20.0F));
-    const V root = detail::polynomial(x, kAbove) / detail::polynomial(x, kBelow);
+    const auto at_x = [x](const auto& fit) TURBORX_INLINE_LAMBDA {
+      return Quick ? detail::fused_polynomial(Several<V, 1>{x}, fit)[0]
+                   : detail::polynomial(x, fit);
+    };
+    const V root = at_x(kAbove) / at_x(kBelow);
     return (root * root) * (root * root);
   } else {
     const V small = exp(-x);

@@ -45,9 +45,10 @@ class Floating {
     [[nodiscard]] TURBORX_INLINE Words aligned(Value value) const { return value; }
     template <class Real>
     [[nodiscard]] TURBORX_INLINE Value quantise(const Real* values) const {
-      Value result{};
-      for (int lane = 0; lane < kLanes; ++lane) result[lane] = static_cast<T>(values[lane]);
-      return result;
+      using Given = VectorOf<Real, kLanes * sizeof(Real)>::Type;
+      Given given;
+      std::memcpy(&given, values, sizeof given);
+      return __builtin_convertvector(given, Value);
     }
     [[nodiscard]] Word word_of(double value) const { return static_cast<T>(value); }
     [[nodiscard]] Value constant(double value) const { return splat(word_of(value)); }

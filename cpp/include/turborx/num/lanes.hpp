@@ -4,9 +4,13 @@
 // TURBORX_TARGET so that the linker keeps the copies apart.
 #pragma once
 
+#include <algorithm>
+#include <array>
+#include <bit>
 #include <cmath>
 #include <cstdint>
 #include <cstring>
+#include <tuple>
 #include <type_traits>
 #include <utility>
 
@@ -43,6 +47,12 @@ namespace turborx::inline TURBORX_TARGET {
 
 inline constexpr Isa kIsa = Isa::TURBORX_TARGET;
 inline constexpr int kVectorBytes = 16 << static_cast<int>(kIsa);
+/// Sixteen vector registers, and not 32.
+#if defined(TURBORX_X86) && !defined(__AVX512BW__)
+inline constexpr bool kFewRegisters = true;
+#else
+inline constexpr bool kFewRegisters = false;
+#endif
 
 /// 32-bit lanes of the widest set. Layouts that must not depend on the set use multiples of it.
 inline constexpr int kWidestLanes = 16;
@@ -68,6 +78,11 @@ using Element = std::remove_cvref_t<decltype(std::declval<V>()[0])>;
 template <Vector V>
 using Mask = decltype(std::declval<V>() < std::declval<V>());
 
+template <int Bytes>
+using SignedOf =
+    std::tuple_element_t<std::countr_zero(unsigned{Bytes}),
+                         std::tuple<std::int8_t, std::int16_t, std::int32_t, std::int64_t>>;
+
 constexpr int divide_up(int count, int size) { return (count + size - 1) / size; }
 constexpr int round_up(int count, int size) { return divide_up(count, size) * size; }
 
@@ -76,21 +91,41 @@ TURBORX_INLINE To bits_as(From value) {
   return __builtin_bit_cast(To, value);
 }
 
+/// The same value, but the compiler works anything out from it afresh. One operation is cheaper
+/// than keeping an earlier result on the stack.
+template <Vector V>
+TURBORX_INLINE V afresh(V value) {
+#ifdef TURBORX_X86
+  if constexpr (kFewRegisters) asm("" : "+x"(value));
+#endif
+  return value;
+}
+
 template <class T>
 TURBORX_INLINE Lanes<T> splat(T value) {
   return value - Lanes<T>{};
 }
 
-template <class T>
-TURBORX_INLINE Lanes<T> load(const T* from) {
-  Lanes<T> value;
+template <class V>
+TURBORX_INLINE V load_as(const void* from) {
+  V value;
   std::memcpy(&value, from, sizeof value);
   return value;
 }
 
+template <class V>
+TURBORX_INLINE void store_as(void* to, V value) {
+  std::memcpy(to, &value, sizeof value);
+}
+
+template <class T>
+TURBORX_INLINE Lanes<T> load(const T* from) {
+  return load_as<Lanes<T>>(from);
+}
+
 template <Vector V>
 TURBORX_INLINE void store(Element<V>* to, V value) {
-  std::memcpy(to, &value, sizeof value);
+  store_as(to, value);
 }
 
 template <Vector V>
@@ -145,6 +180,16 @@ TURBORX_INLINE V sqrt(V value) {
   return value;
 }
 
+/// a b + c, in one rounding where the processor can. Its last bit therefore depends on the
+/// instruction set, so it is for floating-point receivers, and never for a source or a channel.
+template <Vector V>
+TURBORX_INLINE V multiply_add(V a, V b, V c) {
+#if defined(__AVX512BW__) || (defined(__AVX2__) && defined(__FMA__))
+  if constexpr (std::is_same_v<Element<V>, float>) return TURBORX_X86(fmadd_ps)(a, b, c);
+#endif
+  return a * b + c;
+}
+
 /// The full products of the low, signed halves of each 64-bit lane.
 TURBORX_INLINE Lanes<std::int64_t> multiply_halves(Lanes<std::int64_t> a, Lanes<std::int64_t> b) {
 #ifdef TURBORX_X86
@@ -180,6 +225,88 @@ TURBORX_INLINE Lanes<std::int16_t> multiply_q15(Lanes<std::int16_t> a, Lanes<std
   }
   return a;
 #endif
+}
+
+TURBORX_INLINE Lanes<std::int8_t> add_saturating(Lanes<std::int8_t> a, Lanes<std::int8_t> b) {
+#ifdef TURBORX_X86
+  using Register = Lanes<long long>;
+  return bits_as<Lanes<std::int8_t>>(
+      TURBORX_X86(adds_epi8)(bits_as<Register>(a), bits_as<Register>(b)));
+#else
+  const Lanes<std::int8_t> zero{};
+  return clamp(a, -128 - min(b, zero), 127 - max(b, zero)) + b;
+#endif
+}
+
+TURBORX_INLINE Lanes<std::int8_t> subtract_saturating(Lanes<std::int8_t> a, Lanes<std::int8_t> b) {
+#ifdef TURBORX_X86
+  using Register = Lanes<long long>;
+  return bits_as<Lanes<std::int8_t>>(
+      TURBORX_X86(subs_epi8)(bits_as<Register>(a), bits_as<Register>(b)));
+#else
+  const Lanes<std::int8_t> zero{};
+  return clamp(a, -128 + max(b, zero), 127 + min(b, zero)) - b;
+#endif
+}
+
+/// Of 8-bit or 16-bit lanes. It is right for the lowest value too.
+template <Vector V>
+TURBORX_INLINE auto unsigned_abs(V value) {
+  using Result = Lanes<std::make_unsigned_t<Element<V>>>;
+#ifdef TURBORX_X86
+  const auto bits = bits_as<Lanes<long long>>(value);
+  return bits_as<Result>(sizeof(Element<V>) == 1 ? TURBORX_X86(abs_epi8)(bits)
+                                                 : TURBORX_X86(abs_epi16)(bits));
+#else
+  return value < 0 ? -bits_as<Result>(value) : bits_as<Result>(value);
+#endif
+}
+
+/// Of 8-bit or 16-bit lanes.
+template <Vector V>
+TURBORX_INLINE V negated_where_negative(V value, V signs) {
+#ifdef __AVX512BW__
+  const auto bits = bits_as<__m512i>(value);
+  const auto by = bits_as<__m512i>(signs);
+  return bits_as<V>(
+      sizeof(Element<V>) == 1
+          ? _mm512_mask_sub_epi8(bits, _mm512_cmplt_epi8_mask(by, __m512i{}), __m512i{}, bits)
+          : _mm512_mask_sub_epi16(bits, _mm512_cmplt_epi16_mask(by, __m512i{}), __m512i{}, bits));
+#elif defined(TURBORX_X86)
+  const auto bits = bits_as<Lanes<long long>>(value);
+  const auto by = bits_as<Lanes<long long>>(signs | 1);
+  return bits_as<V>(sizeof(Element<V>) == 1 ? TURBORX_X86(sign_epi8)(bits, by)
+                                            : TURBORX_X86(sign_epi16)(bits, by));
+#else
+  return signs < 0 ? -value : value;
+#endif
+}
+
+/// The counts are read as unsigned, and so may pass the highest signed value.
+template <Vector V>
+TURBORX_INLINE V incremented_where(V mask, V counts) {
+  const auto wrapping = bits_as<Lanes<std::make_unsigned_t<Element<V>>>>(counts);
+  if constexpr (kIsa == Isa::avx512) return bits_as<V>(mask ? wrapping + 1 : wrapping);
+  return bits_as<V>(wrapping - bits_as<decltype(wrapping + 0)>(mask));
+}
+
+/// Bit i is set if integer lane i is negative.
+template <Vector V>
+TURBORX_INLINE std::uint64_t sign_bits(V values) {
+#ifdef __AVX512BW__
+  if constexpr (sizeof(Element<V>) == 1) return _mm512_movepi8_mask(bits_as<__m512i>(values));
+#elif defined(TURBORX_X86)
+  if constexpr (sizeof(Element<V>) == 1) {
+    return static_cast<std::uint32_t>(
+        TURBORX_X86(movemask_epi8)(bits_as<Lanes<long long>>(values)));
+  }
+#endif
+  if (!any(values < 0)) return 0;
+  constexpr int kLanes = kLanesOf<Element<V>>;
+  const auto lanes = bits_as<std::array<Element<V>, kLanes>>(values);
+  std::uint64_t bits = 0;
+  for (int i = 0; i < kLanes; ++i) bits |= std::uint64_t{lanes[i] < 0} << i;
+  return bits;
 }
 
 TURBORX_INLINE Lanes<std::int32_t> gather(const std::int32_t* table, Lanes<std::int32_t> index) {

@@ -10,7 +10,9 @@
 
 namespace turborx::inline TURBORX_TARGET {
 
-/// A hidden Markov model over a grid of phases, with one step for each symbol.
+/// A hidden Markov model over a grid of phases, with one step for each symbol. A fixed-point
+/// receiver needs it `Portable`, so that its counts are the same on every processor.
+template <bool Portable>
 class Acquisition {
  public:
   explicit Acquisition(const OfdmImLayout& layout)
@@ -140,7 +142,7 @@ class Acquisition {
   const OfdmImLayout& layout_;
   A arithmetic_;
   Gamp<A> gamp_;
-  SymbolDemapper<A> demapper_;
+  SymbolDemapper<A, Portable> demapper_;
   ComplexArray<A> samples_;
   Gains<A> gains_;
   GaussianMessages<A> messages_;

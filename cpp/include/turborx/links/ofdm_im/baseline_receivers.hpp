@@ -32,7 +32,6 @@ class GenieDetector final : public UntrackedDetector<A> {
  public:
   GenieDetector(A& arithmetic, const OfdmImLayout& layout)
       : UntrackedDetector<A>(arithmetic, layout),
-        phases_(layout.subcarriers, layout.shape.symbols),
         phasors_(2 * layout.subcarriers, layout.shape.symbols) {}
 
   void start(int place, const Observation& seen) override {
@@ -54,19 +53,16 @@ class GenieDetector final : public UntrackedDetector<A> {
   void read_phase(const float* radians) {
     const int symbols = this->layout_.shape.symbols;
     const int size = this->layout_.subcarriers;
-    for (int symbol = 0; symbol < symbols; ++symbol) {
-      for (int n = 0; n < size; ++n) phases_.at(n, symbol) = *radians++;
-    }
-    for (int n = 0; n < size; ++n) {
-      for (int first = 0; first < symbols; first += kLanesOf<float>) {
-        const auto phasor = phasor_of_radians(load(&phases_.at(n, first)));
+    for (int first = 0; first < symbols; first += kLanesOf<float>) {
+      const int live = std::min(kLanesOf<float>, symbols - first);
+      rows_to_lanes({radians + first * size, size, live, size}, [&](int n, Lanes<float> phase) {
+        const auto phasor = phasor_of_radians(phase);
         store(&phasors_.at(2 * n, first), phasor.re);
         store(&phasors_.at(2 * n + 1, first), phasor.im);
-      }
+      });
     }
   }
 
-  SymbolRows phases_;
   SymbolRows phasors_;
 };
 

@@ -4,6 +4,7 @@
 
 #include "turborx/links/noise.hpp"
 #include "turborx/links/ofdm_im/layout.hpp"
+#include "turborx/num/transpose.hpp"
 
 namespace turborx::inline TURBORX_TARGET {
 
@@ -17,7 +18,8 @@ class OfdmImChannel {
         fading_(round_up(2 * layout.shape.csi, RandomStream::kBlock)),
         turns_(round_up(layout.shape.samples + kLanes, RandomStream::kBlock)),
         sent_re_(layout.taps + layout.shape.samples + kLanes),
-        sent_im_(sent_re_.size()) {}
+        sent_im_(sent_re_.size()),
+        faded_(layout.shape.samples + kLanes) {}
 
   void propagate(const Sample* samples, const ChannelDraw& draw, const ChannelOutput& out) {
     draw_taps(draw, out.csi);
@@ -27,9 +29,9 @@ class OfdmImChannel {
       sent_im_[layout_.taps + n] = samples[n].imag();
     }
     for (int symbol = 0; symbol < layout_.shape.symbols; ++symbol) {
-      fade_and_turn(symbol, out.csi + symbol * layout_.taps, out.samples);
+      fade_and_turn(symbol, out.csi + symbol * layout_.taps, faded_.data());
     }
-    noise_.add(out.samples, draw, out.samples);
+    noise_.add(faded_.data(), draw, out.samples);
   }
 
  private:
@@ -47,8 +49,8 @@ class OfdmImChannel {
   void draw_phase(const ChannelDraw& draw, float* radians) {
     std::array<std::uint32_t, RandomStream::kBlock> start{};
     RandomStream(draw.seed, Purpose::phase_start, draw.frame).uniform(start);
-    RandomStream(draw.seed, Purpose::phase_steps, draw.frame).normal(turns_);
     const double deviation = layout_.phase_noise_deg / 360;
+    if (deviation > 0) RandomStream(draw.seed, Purpose::phase_steps, draw.frame).normal(turns_);
     double walk = start[0] * 0x1p-32;
     for (int symbol = 0; symbol < layout_.shape.symbols; ++symbol) {
       float* const turns = &turns_[symbol * layout_.period()];
@@ -75,8 +77,8 @@ class OfdmImChannel {
                         Complex{load(&sent_re_[from]), load(&sent_im_[from])};
       }
       const auto turned = sum * phasor_of_turns(load(&turns_[n]));
-      const int live = std::min(kLanes, end - n);
-      for (int lane = 0; lane < live; ++lane) out[n + lane] = {turned.re[lane], turned.im[lane]};
+      // What passes the symbol's end is written again by the next, or is past the frame's.
+      store_interleaved(reinterpret_cast<float*>(out + n), turned.re, turned.im);
     }
   }
 
@@ -86,6 +88,7 @@ class OfdmImChannel {
   std::vector<float> turns_;
   std::vector<float> sent_re_;  ///< after `taps` zeros: the channel starts empty
   std::vector<float> sent_im_;
+  std::vector<Sample> faded_;
 };
 
 }  // namespace turborx::inline TURBORX_TARGET

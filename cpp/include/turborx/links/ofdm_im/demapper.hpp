@@ -17,7 +17,7 @@ struct SymbolEvidence {
   int batch;
 };
 
-template <class A>
+template <class A, bool Portable = false>
 class SymbolDemapper {
  public:
   SymbolDemapper(A& arithmetic, const OfdmImLayout& layout)
@@ -85,7 +85,7 @@ class SymbolDemapper {
 
   const OfdmImLayout& layout_;
   int slots_;
-  MomentMatcher<A> matcher_;
+  MomentMatcher<A, Portable> matcher_;
   Signal<A> weighted_mean_;
   Value<A> nothing_;
   ComplexValue<A> pilot_;

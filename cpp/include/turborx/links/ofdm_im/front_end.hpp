@@ -7,6 +7,7 @@
 #include "turborx/links/detector.hpp"
 #include "turborx/links/ofdm_im/layout.hpp"
 #include "turborx/num/fft.hpp"
+#include "turborx/num/transpose.hpp"
 
 namespace turborx::inline TURBORX_TARGET {
 
@@ -50,15 +51,8 @@ class FrontEnd {
   /// Fills `samples` and `gains`, and returns the noise variance that goes with them.
   double read(const Observation& seen) {
     const double gain = gain_control(seen.csi);
-    const auto limited = [gain](float part) {
-      return static_cast<float>(std::clamp<double>(part * gain, -kSampleClip, kSampleClip));
-    };
-    for (int symbol = 0; symbol < layout_.shape.symbols; ++symbol) {
-      const auto* const parts =
-          reinterpret_cast<const float*>(seen.samples + symbol * layout_.period() + layout_.prefix);
-      for (int i = 0; i < 2 * layout_.subcarriers; ++i) samples.at(i, symbol) = limited(parts[i]);
-    }
     for (int first = 0; first < layout_.shape.symbols; first += kLanes) {
+      read_samples(seen.samples, first, gain);
       transform_taps(seen.csi, first, gain);
     }
     return *seen.noise_var * gain * gain;
@@ -82,6 +76,20 @@ class FrontEnd {
     int exponent = 0;
     std::frexp(energy / layout_.shape.symbols, &exponent);
     return std::ldexp(1.0, -(exponent >> 1));
+  }
+
+  void read_samples(const Sample* frame, int first, double gain) {
+    // In two factors, since the power of two may be beyond a float.
+    const auto root = static_cast<float>(std::ldexp(1.0, std::ilogb(gain) / 2));
+    const auto rest = static_cast<float>(gain / root);
+    const Sample* const symbol = frame + first * layout_.period() + layout_.prefix;
+    const FloatRows<const float> rows{reinterpret_cast<const float*>(symbol), 2 * layout_.period(),
+                                      std::min(kLanes, layout_.shape.symbols - first),
+                                      2 * layout_.subcarriers};
+    rows_to_lanes(rows, [=, this](int i, Lanes<float> parts) {
+      store(&samples.at(i, first),
+            clamp(parts * root * rest, splat(-kSampleClip), splat(kSampleClip)));
+    });
   }
 
   void transform_taps(const Sample* csi, int first, double gain) {

@@ -175,7 +175,7 @@ class SymbolDetector : public Detector<A> {
 
  private:
   FrontEnd front_end_;
-  Acquisition acquisition_;
+  Acquisition<A::kIsFixed> acquisition_;
   ComplexArray<A> adc_;
   ComplexArray<A> turns_;
   std::vector<typename A::Sum> turn_gains_;

@@ -4,6 +4,7 @@
 
 #include "turborx/links/ofdm_im/layout.hpp"
 #include "turborx/num/fft.hpp"
+#include "turborx/num/transpose.hpp"
 
 namespace turborx::inline TURBORX_TARGET {
 
@@ -12,7 +13,7 @@ class OfdmImModulator {
   explicit OfdmImModulator(const OfdmImLayout& layout)
       : layout_(layout),
         fft_(arithmetic_, layout.subcarriers),
-        symbols_(layout.subcarriers),
+        symbols_(kLanes * layout.subcarriers),
         spectrum_({}, layout.subcarriers),
         waveform_(spectrum_) {}
 
@@ -20,11 +21,9 @@ class OfdmImModulator {
     const FrameShape& shape = layout_.shape;
     for (int first = 0; first < shape.symbols; first += kLanes) {
       const int live = std::min(kLanes, shape.symbols - first);
-      for (int lane = 0; lane < live; ++lane)
-        map(bits + (first + lane) * shape.bits_per_symbol, lane);
+      map(bits + first * shape.bits_per_symbol, live);
       fft_.inverse(spectrum_, waveform_);
-      for (int lane = 0; lane < live; ++lane)
-        emit(lane, samples + (first + lane) * layout_.period());
+      emit(samples + first * layout_.period(), live);
     }
   }
 
@@ -32,20 +31,26 @@ class OfdmImModulator {
   using A = Floating<float>;
   static constexpr int kLanes = A::kLanes;
 
-  void map(const std::uint8_t* bits, int lane) {
-    layout_.alphabet.map(bits, layout_.subblocks, symbols_.data());
-    symbols_[0] = 1;
+  void map(const std::uint8_t* bits, int symbols) {
+    const int size = layout_.subcarriers;
+    for (int i = 0; i < symbols; ++i) {
+      layout_.alphabet.map(bits + i * layout_.shape.bits_per_symbol, layout_.subblocks,
+                           &symbols_[i * size]);
+      symbols_[i * size] = 1;
+    }
     const auto amplitude = static_cast<float>(layout_.amplitude);
-    const auto* const from = reinterpret_cast<const float*>(symbols_.data());
-    float* const to = spectrum_.parts().words() + lane;
-    for (int i = 0; i < 2 * layout_.subcarriers; ++i) to[i * kLanes] = amplitude * from[i];
+    float* const to = spectrum_.parts().words();
+    rows_to_lanes({reinterpret_cast<const float*>(symbols_.data()), 2 * size, symbols, 2 * size},
+                  [=](int i, Lanes<float> parts) { store(to + i * kLanes, amplitude * parts); });
   }
 
-  void emit(int lane, Sample* symbol) {
-    const float* const from = waveform_.parts().words() + lane;
-    auto* const to = reinterpret_cast<float*>(symbol + layout_.prefix);
-    for (int i = 0; i < 2 * layout_.subcarriers; ++i) to[i] = from[i * kLanes];
-    std::copy_n(symbol + layout_.subcarriers, layout_.prefix, symbol);
+  void emit(Sample* samples, int symbols) {
+    const int period = layout_.period();
+    lanes_to_rows(waveform_.parts().words(), {reinterpret_cast<float*>(samples + layout_.prefix),
+                                              2 * period, symbols, 2 * layout_.subcarriers});
+    for (Sample* symbol = samples; symbol != samples + symbols * period; symbol += period) {
+      std::copy_n(symbol + layout_.subcarriers, layout_.prefix, symbol);
+    }
   }
 
   const OfdmImLayout& layout_;
