@@ -9,6 +9,7 @@ from hypothesis import settings
 
 import turborx as trx
 from turborx.campaign.threads import processors
+from turborx.cli import main
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
@@ -20,8 +21,8 @@ def pytest_xdist_auto_num_workers(config):
 
 
 def pytest_collection_modifyitems(items):
-    """The longest goes first, so that the other workers have the rest to do meanwhile."""
-    items.sort(key=lambda item: item.name != "test_every_core_passes_at_the_default_formats")
+    """The longest go first, so that the other workers have the rest to do meanwhile."""
+    items.sort(key=lambda item: item.path.name != "test_receivers.py")
 
 
 @pytest.fixture
@@ -51,5 +52,19 @@ def cli(tmp_path):
     def run(*arguments):
         command = [sys.executable, "-m", "turborx", *map(str, arguments)]
         return subprocess.run(command, capture_output=True, text=True, cwd=tmp_path, check=False)
+
+    return run
+
+
+@pytest.fixture
+def quick_cli(monkeypatch, capsys, tmp_path):
+    """The same in this process, which saves Python's start and lets a test replace its tools."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(*arguments):
+        monkeypatch.setattr(sys, "argv", ["turborx", *map(str, arguments)])
+        with pytest.raises(SystemExit) as stop:
+            main()
+        return subprocess.CompletedProcess(sys.argv, stop.value.code, *capsys.readouterr())
 
     return run

@@ -88,9 +88,9 @@ def test_ranges_include_their_stop(text, wanted):
         ("list nothing", "unknown link"),
     ],
 )
-def test_bad_input_gets_one_line_and_status_2(arguments, message, cli, tmp_path):
+def test_bad_input_gets_one_line_and_status_2(arguments, message, quick_cli, tmp_path):
     (tmp_path / "damaged.alist").write_text("4 2\n1 2\n1 1 one 1\n")
-    run = cli(*arguments.split())
+    run = quick_cli(*arguments.split())
     assert (run.returncode, run.stdout, run.stderr.count("\n")) == (2, "", 1)
     assert message in run.stderr
 

@@ -7,7 +7,6 @@ import pytest
 import turborx as trx
 from hardware import bench_of
 from helpers import alist_text
-from turborx import cli as command
 from turborx.hdl_model import synthesis, tools, verification
 from turborx.hdl_model.benches.base import mismatches
 from turborx.hdl_model.cores.base import from_tdata
@@ -16,15 +15,12 @@ from turborx.volterra.terms import every_term, name_of
 
 
 @pytest.fixture
-def in_process(monkeypatch, capsys, tmp_path):
-    """Runs the command here, where its tools can be replaced. Gives its status and output."""
-    monkeypatch.chdir(tmp_path)
+def in_process(quick_cli):
+    """Gives the status, and all the output."""
 
     def run(arguments):
-        monkeypatch.setattr(sys, "argv", ["turborx", *arguments.split()])
-        with pytest.raises(SystemExit) as stop:
-            command.main()
-        return stop.value.code, "".join(capsys.readouterr())
+        done = quick_cli(*arguments.split())
+        return done.returncode, done.stdout + done.stderr
 
     return run
 

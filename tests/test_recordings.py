@@ -307,13 +307,12 @@ def test_a_bad_recording_is_reported(cli, tmp_path, monkeypatch, heard, spoil, m
         ("rx underwater old.wav --receiver genie", "cannot decode a recording"),
     ],
 )
-def test_bad_input_is_named_and_changes_nothing(cli, tmp_path, monkeypatch, arguments, message):
-    monkeypatch.chdir(tmp_path)
+def test_bad_input_is_named_and_changes_nothing(quick_cli, tmp_path, arguments, message):
     (tmp_path / "in.bin").write_bytes(SHORT)
     (tmp_path / "huge.bin").write_bytes(bytes(15_000_000))
     soundfile.write("old.wav", np.zeros(100), 8000)
     before = {path: path.read_bytes() for path in tmp_path.iterdir()}
-    done = cli(*arguments.split())
+    done = quick_cli(*arguments.split())
     assert done.returncode == 2
     assert message in done.stderr
     assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before

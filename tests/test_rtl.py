@@ -44,6 +44,7 @@ def satellite(memory=None, terms=None, clocks=15, **options):
     return {"changes": {"satellite": trx.Satellite(**options), "volterra_clocks": clocks}}
 
 
+@slow
 def test_every_core_passes_at_the_default_formats(cli):
     run = cli("hdl", "test", "--json")
     cores = {core["name"]: core for core in json.loads(run.stdout)["cores"]}

@@ -53,6 +53,15 @@ def test_the_result_does_not_depend_on_the_workers():
     assert one == three
 
 
+def test_a_search_from_longer_words_leaves_unused_signals_alone():
+    link = trx.Awgn(code=trx.LdpcCode.construct(96, 48, z=12))
+    found, defaults = trx.find_word_lengths(link, 0.04, factor=0.75), trx.Formats()
+    assert found.met
+    assert any(signal.start.word > defaults[signal.name].word for signal in found.signals)
+    changed = {name for name in defaults if found.formats[name] != defaults[name]}
+    assert changed <= {signal.name for signal in found.signals}
+
+
 def test_a_budget_that_cannot_be_met_is_reported_and_writes_nothing(cli, tmp_path):
     (tmp_path / "f.toml").write_text("mine")
     run = cli("wordlength", *SHORT, "--max-loss", 0.001, "--out", "f.toml", "--json")
@@ -75,8 +84,8 @@ def test_a_budget_that_cannot_be_met_is_reported_and_writes_nothing(cli, tmp_pat
         ("--max-loss 0.1 --out f.png --plot f.png", "would overwrite the formats"),
     ],
 )
-def test_bad_input_is_refused_at_once(arguments, message, cli):
-    run = cli("wordlength", "awgn", "--out", "f.toml", *arguments.split())
+def test_bad_input_is_refused_at_once(arguments, message, quick_cli):
+    run = quick_cli("wordlength", "awgn", "--out", "f.toml", *arguments.split())
     assert (run.returncode, run.stderr.count("\n")) == (2, 1)
     assert message in run.stderr
 
