@@ -25,7 +25,7 @@ def main() -> None:
     parser.add_argument("parts", nargs="*", help=f"any of {', '.join(PARTS)}; default: all")
     parser.add_argument("--turns", type=int, default=5, help="a time is the least of this many")
     parser.add_argument("--fastest-only", action="store_true", help="skip slower instruction sets")
-    parser.add_argument("--sionna-frames", type=int, default=2000)
+    parser.add_argument("--sionna-frames", type=int, default=3000)
     parser.add_argument(
         "--peer-decoders",
         metavar="FILE.py",

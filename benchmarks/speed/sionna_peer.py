@@ -24,7 +24,7 @@ torch.set_num_threads(1)
 # Coded QPSK on 64 tones, through 10 Rayleigh taps that the receiver knows.
 PLAIN = trx.OfdmIm(code="nr:k=5376,n=8064", active=4, phase_noise_deg=0)
 # Where Sionna's FER is about 1e-2.
-EBN0_DB = 6.5
+EBN0_DB = 6.35
 ITERATIONS = 20
 # The fastest of 2, 8, 16 and 32, by a little.
 BATCH = 8
