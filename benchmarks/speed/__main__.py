@@ -50,7 +50,7 @@ def main() -> None:
     if "kernels" in parts:
         kernels.report(given.turns, fastest_only=given.fastest_only)
     if "links" in parts:
-        links.report(given.peer_link, fastest_only=given.fastest_only)
+        links.report(given.peer_link, given.turns, fastest_only=given.fastest_only)
     if "sionna" in parts and importlib.util.find_spec("sionna"):
         import sionna_peer
 

@@ -32,7 +32,9 @@ def _calls() -> dict[str, Callable[..., Any]]:
         "ep": partial(kernels.ep, trx.OfdmIm()._alphabet(), 10 * x.reshape(-1, 4), 10.0),
         "gamp": partial(kernels.gamp, x, 0.5 * y, 0.5, y, 0.1),
         **{
-            f"bpmf {model}": partial(kernels.bpmf, x + 0.3 * y, x, 0.1, model=model)
+            f"bpmf {model}": partial(
+                kernels.bpmf, x + 0.3 * y, x, 0.1, model=model, step_variance=3e-3
+            )
             for model in ("wiener", "tikhonov", "dct")
         },
         **{
