@@ -135,8 +135,8 @@ def test_default_frames_pass_the_bench(name, cli):
         (
             "ofdm-im",
             "ofdm_im_repair.sv",
-            "scores_twice[best*SCORE_W+:SCORES_W]",
-            "SCORES_W'(scores_twice)",
+            "{decided_symbol, best, turned_phasor,",
+            "{decided_symbol, best & {TURN_W{rst}}, turned_phasor,",
         ),
         (
             "ofdm-im",
