@@ -1,7 +1,6 @@
 #include "turborx/kernels/volterra_plan.hpp"
 
 #include <algorithm>
-#include <array>
 #include <map>
 
 #include "turborx/num/require.hpp"
@@ -10,25 +9,6 @@ namespace turborx {
 namespace {
 
 using Chain = VolterraPlan::Chain;
-/// A product of symbols, by lag.
-using Powers = std::array<Monomial, kMaxVolterraMemory + 1>;
-
-Powers powers_of(const VolterraTerm& term) {
-  Powers powers{};
-  for (std::size_t i = 0; i < term.lags.size(); ++i) {
-    Monomial& monomial = powers[term.lags[i]];
-    ++(i == 2 ? monomial.conjugated : monomial.plain);
-  }
-  return powers;
-}
-
-Powers times_conjugate(Powers left, const Powers& right) {
-  for (std::size_t lag = 0; lag < left.size(); ++lag) {
-    left[lag].plain += right[lag].conjugated;
-    left[lag].conjugated += right[lag].plain;
-  }
-  return left;
-}
 
 class Planner {
  public:
@@ -133,6 +113,23 @@ class Planner {
 };
 
 }  // namespace
+
+Powers powers_of(const VolterraTerm& term) {
+  Powers powers{};
+  for (std::size_t i = 0; i < term.lags.size(); ++i) {
+    Monomial& monomial = powers[term.lags[i]];
+    ++(i == 2 ? monomial.conjugated : monomial.plain);
+  }
+  return powers;
+}
+
+Powers times_conjugate(Powers left, const Powers& right) {
+  for (std::size_t lag = 0; lag < left.size(); ++lag) {
+    left[lag].plain += right[lag].conjugated;
+    left[lag].conjugated += right[lag].plain;
+  }
+  return left;
+}
 
 int memory_of(const std::vector<VolterraTerm>& terms) {
   require_between(std::ssize(terms), 1, kMaxVolterraTerms, "the number of terms");

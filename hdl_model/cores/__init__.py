@@ -13,7 +13,7 @@ from turborx.hdl_model.cores.bpmf import DEFAULT_DCT_TERMS, MODELS, BpmfCore
 from turborx.hdl_model.cores.ep import DEFAULT_CAP, EpCore
 from turborx.hdl_model.cores.gamp import GampCore
 from turborx.hdl_model.cores.ldpc import LdpcCore
-from turborx.hdl_model.cores.ofdm_im import OfdmImCore
+from turborx.hdl_model.cores.ofdm_im import OfdmImCore, require_hardware_options
 from turborx.hdl_model.cores.receiver import DEFAULT_LANES
 from turborx.hdl_model.cores.satellite import SatelliteCore
 from turborx.hdl_model.cores.volterra import DEFAULT_CLOCKS, VolterraCore
@@ -45,6 +45,9 @@ class Build:
     dct_exact: bool = True
     volterra_clocks: int = DEFAULT_CLOCKS
     decoder_lanes: int = DEFAULT_LANES
+
+    def __post_init__(self) -> None:
+        require_hardware_options(self.link)
 
     def cores(self, names: Iterable[str] = ()) -> list[Core]:
         """The named cores, or all the kernels'. `bpmf` and `volterra` stand for their forms."""

@@ -15,12 +15,25 @@ from turborx.hdl_model.reference.ofdm_im import anchor_strength
 from turborx.links import OfdmIm
 
 
+_NOT_IN_HARDWARE = (
+    *("phase_spectrum", "cfo", "pilots"),
+    *("subcarrier_interleaving", "rotation_deg", "coordinate_interleaving"),
+)
+
+
+def require_hardware_options(link: OfdmIm) -> None:
+    for name in _NOT_IN_HARDWARE:
+        if getattr(link, name):
+            raise ValueError(f"{name} is simulated only; the RTL is not built for it")
+
+
 @dataclass(frozen=True, kw_only=True)
 class OfdmImCore(ReceiverCore[OfdmIm]):
     kernel: ClassVar[str] = "ofdm_im"
     receiver: ClassVar[str] = "gamp-wiener"
 
     def __post_init__(self) -> None:
+        require_hardware_options(self.link)
         if self.link.order == 8:
             raise ValueError(
                 "the ofdm-im receiver in RTL repairs half and quarter turns, "

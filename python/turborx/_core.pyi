@@ -210,7 +210,15 @@ class OfdmImOptions:
         taps: int,
         phase_noise_deg: float,
         phase_restarts: bool,
+        pilots: int,
+        subcarrier_interleaving: bool,
+        coordinate_interleaving: bool,
+        rotation_deg: float,
+        cfo: float,
+        csi_error: float,
+        dct_terms: int,
     ) -> None: ...
+    def set_phase_spectrum(self, bins: NDArray[Any]) -> None: ...
 
 class FtnOptions:
     def __init__(
@@ -227,6 +235,7 @@ class FtnOptions:
         inserted_pilots: bool,
         known_channel: bool,
         subblock: int,
+        prefix: int,
     ) -> None: ...
     @property
     def csi_spacing(self) -> int: ...

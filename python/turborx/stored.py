@@ -10,7 +10,7 @@ from turborx._text import PathLike
 from turborx.campaign.points import Point, point_of
 from turborx.campaign.records import Record, without_overlaps
 from turborx.campaign.results_file import ResultsFile, read_records
-from turborx.campaign.tasks import Settings, identity
+from turborx.campaign.tasks import Settings, identity, later_defaults
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -59,7 +59,7 @@ class StoredResults:
         # An arithmetic's own settings, and a rule's, do not tell curves apart by being absent.
         varying = [key for key in keys if _varies(key, described) or key in ("ebn0", "receiver")]
         shared = [k for k in keys if k not in varying and all(k in s for s in described)]
-        title = [_in_words({k: described[0][k] for k in shared if not k.startswith(_UNTITLED)})]
+        title = [_title({key: described[0][key] for key in shared})]
         curves = list(self._curves(described, varying, against))
         label = _LEVELS.get(against, "Turbo round" if against == "round" else against)
         return Chart(title, curves, label, ber_only=against == "round")
@@ -116,6 +116,12 @@ def _readable(settings: Settings) -> dict[str, str]:
 
 def _varies(key: str, described: Sequence[dict[str, str]]) -> bool:
     return len({settings[key] for settings in described if key in settings}) > 1
+
+
+def _title(shared: dict[str, str]) -> str:
+    defaults = _readable(later_defaults(shared))
+    shown = (k for k in shared if not k.startswith(_UNTITLED) and shared[k] != defaults.get(k))
+    return _in_words({key: shared[key] for key in shown})
 
 
 def _in_words(settings: dict[str, str]) -> str:

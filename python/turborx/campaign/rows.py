@@ -14,7 +14,7 @@ from urllib.parse import quote, unquote
 
 from turborx.campaign.counts import FIELDS, GROUPS, Counts
 from turborx.campaign.records import Record
-from turborx.campaign.tasks import Settings, identity
+from turborx.campaign.tasks import Settings, identity, later_defaults
 
 VERSION = 1
 _SHOWN = ("link", "receiver", "arith", "ebn0_db", "seed")
@@ -80,7 +80,8 @@ def _counts(texts: Mapping[str, str]) -> Counts:
 @lru_cache(maxsize=4096)
 def _settings(cell: str) -> Settings:
     """Rows of one task share it."""
-    return _split(cell)
+    given = _split(cell)
+    return given | {key: text for key, text in later_defaults(given).items() if key not in given}
 
 
 def _check_of(cells: Mapping[str, str]) -> str:

@@ -10,6 +10,7 @@ from typing import Any
 from turborx import _core
 from turborx._decoder import DecoderSettings
 from turborx.formats import Formats
+from turborx.links import LINKS
 from turborx.links.base import Link, receiver_options
 
 Settings = Mapping[str, str]
@@ -71,7 +72,7 @@ class Task:
 
     def _about(self) -> dict[str, Any]:
         receiver = self.link._receiver(self.receiver)
-        bounds = self.link._nmse_bounds_db(self.ebn0_db) if receiver.csi != "known" else None
+        bounds = self.link._nmse_bounds_db(self.ebn0_db) if receiver.csi == "estimated" else None
         values = {
             "k": self.link.k,
             "csi": receiver.csi,
@@ -90,6 +91,13 @@ def describe(link: Link, decoder: DecoderSettings, outer: int, seed: int) -> tup
     """The link on one line, and the code and decoder on another."""
     code, rounds = link._code, f"up to {outer} rounds, seed {seed}"
     return link._describe(), f"code {code.name} (n {code.n}, k {code.k}); {decoder}; {rounds}"
+
+
+def later_defaults(settings: Settings) -> dict[str, str]:
+    """What a row of this link means if it is from before some of the link's options."""
+    link = LINKS.get(settings.get("link", ""))
+    defaults = link._later_defaults() if link else {}
+    return {f"set.{name}": _text(value) for name, value in defaults.items()}
 
 
 def identity(settings: Settings, *, ignoring: tuple[str, ...] = ()) -> str:

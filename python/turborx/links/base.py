@@ -71,9 +71,14 @@ class Receiver:
     """What `arith="rtl"` runs in a simulated core; empty if it is not offered."""
 
 
-def option(default: Any, summary: str, choices: Sequence[str] = ()) -> Any:
-    """A link's field: a `--set` key, of its default's type."""
-    return dataclasses.field(default=default, metadata={"summary": summary, "choices": choices})
+def option(default: Any, summary: str, choices: Sequence[str] = (), *, later: bool = False) -> Any:
+    """A link's field: a `--set` key, of its default's type.
+
+    An option is `later` if results files from before it exist. Its default must leave the link as
+    it was, since their rows are given that default. Titles show only its other values.
+    """
+    about = {"summary": summary, "choices": choices, "later": later}
+    return dataclasses.field(default=default, metadata=about)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -195,6 +200,10 @@ class Link(ABC):
     def _option_fields(cls) -> list[dataclasses.Field[Any]]:
         return [field for field in dataclasses.fields(cls) if field.name != "code"]
 
+    @classmethod
+    def _later_defaults(cls) -> dict[str, Any]:
+        return {f.name: f.default for f in cls._option_fields() if f.metadata["later"]}
+
     def _options(self) -> dict[str, Any]:
         """Those that have an effect, with what was loaded from a file given by its name."""
         names = (f.name for f in self._option_fields() if f.name not in self._unused_options())
@@ -214,8 +223,10 @@ class Link(ABC):
         return f"{shape.slots} slots in {shape.symbols} symbols"
 
     def _describe(self) -> str:
-        options = ", ".join(f"{key} {value}" for key, value in self._options().items())
-        return f"{self.name}: {options}"
+        shown = (
+            item for item in self._options().items() if item not in self._later_defaults().items()
+        )
+        return f"{self.name}: " + ", ".join(f"{key} {value}" for key, value in shown)
 
     def _receiver(self, name: str) -> Receiver:
         """As these options leave it."""
@@ -230,6 +241,11 @@ class Link(ABC):
 
     def _unused_options(self) -> set[str]:
         return set()
+
+    def _refuse_unused_options(self, why: str) -> None:
+        for field in self._option_fields():
+            if field.name in self._unused_options() and getattr(self, field.name) != field.default:
+                raise ValueError(f"{field.name} {why}")
 
     def _require_feasible(self, receiver: str) -> None:  # noqa: B027
         """Refuses, before any work, a receiver that these options rule out."""
@@ -249,7 +265,7 @@ class Link(ABC):
             "noise_var": _checks.variances("noise_var", seen.noise_var, (frames,)),
         }
         shape = self._csi_shape()
-        if shape and self._receiver(receiver).csi == "known":
+        if shape and self._receiver(receiver).csi != "estimated":
             if seen.csi is None:
                 raise ValueError(f"{self.name} needs csi, of shape {(frames, *shape)}")
             inputs["csi"] = _checks.array("csi", seen.csi, np.complex64, (frames, *shape))

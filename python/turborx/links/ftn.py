@@ -18,6 +18,15 @@ def _estimator(summary: str) -> Receiver:
     return Receiver(summary, "estimated", _FIXED, ("channel estimation",))
 
 
+_CYCLIC = {
+    name: Receiver(summary, "known", _FIXED[1:], _FIXED[:1])
+    for name, summary in (
+        ("cp-mmse", "one pass of MMSE on subblocks with a prefix, taking the noise as white"),
+        ("cp-mmse-w", "the same, with the noise whitened"),
+    )
+}
+
+
 @dataclass(frozen=True, kw_only=True)
 class Ftn(Link):
     """Faster-than-Nyquist signalling over a fading channel. See docs/links/ftn.md.
@@ -38,6 +47,7 @@ class Ftn(Link):
         "r-jced": _estimator("the same with the refined estimate (Algorithm 10)"),
         "gamp-jced": _estimator("GAMP in a subblock (Algorithm 12)"),
         "r-gamp-jced": _estimator("the same with the refined estimate"),
+        **_CYCLIC,
         "genie": Receiver("ep, told the channel", "known", _FIXED, ("frequency response",)),
     }
 
@@ -55,6 +65,7 @@ class Ftn(Link):
     subblock: int = option(
         175, "symbols over which the thesis's receivers hold the taps; up to 8192"
     )
+    prefix: int = option(0, "symbols of cyclic prefix on each subblock, for cp-mmse", later=True)
 
     @property
     def csi_times(self) -> NDArray[np.int64]:
@@ -80,8 +91,14 @@ class Ftn(Link):
 
     def _receiver(self, name: str) -> Receiver:
         told = replace(self.receivers["genie"], summary=self.receivers[name].summary)
-        return told if self.csi == "known" else self.receivers[name]
+        return told if self.csi == "known" and name not in _CYCLIC else self.receivers[name]
 
     def _require_feasible(self, receiver: str) -> None:
+        if receiver in _CYCLIC and not self.prefix:
+            raise ValueError(
+                f"{receiver} needs a cyclic prefix: prefix={self.taps + 17} holds the taps and pulse"
+            )
+        if self.prefix and receiver not in _CYCLIC:
+            raise ValueError(f"{receiver} takes no prefix; with one, use {' or '.join(_CYCLIC)}")
         if self.pilot_power == 0 and self._receiver(receiver).csi == "estimated":
             raise ValueError(f"{receiver} needs a pilot_power above 0, or csi=known")

@@ -1,12 +1,17 @@
 from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import ClassVar
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, ClassVar
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
 from turborx import _core
 from turborx._text import PathLike
 from turborx.codes import LdpcCode
 from turborx.kernels import Alphabet
 from turborx.links.base import Link, Receiver, option
+from turborx.links.phase_spectrum import PhaseSpectrum
 
 _DETECTION = ("derotation", "equaliser", "demapper", "decoder")
 _TRACKING = ("phase tracking", "quarter-turn repair", *_DETECTION)
@@ -36,6 +41,18 @@ class OfdmIm(Link):
         "gamp-dct": _tracker("GAMP with a DCT phase model (Algorithm 2)"),
         "bpmf-s": _tracker("mean field with a Wiener phase chain (Algorithm 3)"),
         "bpmf-p": _tracker("mean field with a DCT phase model (Algorithm 4)"),
+        "ekf": Receiver(
+            "GAMP with an extended Kalman filter",
+            "known",
+            _TRACKING[1:],
+            (*_ACQUISITION, _TRACKING[0]),
+        ),
+        "pilot-only": Receiver(
+            "removes the common phase that each symbol's pilots show",
+            "known",
+            _DETECTION,
+            _ACQUISITION,
+        ),
         "untracked": Receiver(
             "removes each symbol's common phase only", "known", _DETECTION, _ACQUISITION
         ),
@@ -53,6 +70,37 @@ class OfdmIm(Link):
     phase: str = option(
         "continuous", "whether the phase returns to zero at each symbol", ("continuous", "restart")
     )
+    phase_spectrum: ArrayLike | PathLike | PhaseSpectrum = option(
+        "", "a table of offsets in Hz and levels in dBc/Hz, in place of the walk", later=True
+    )
+    sample_rate: float = option(0.0, "in hertz, for phase_spectrum", later=True)
+    cfo: float = option(0.0, "a residual frequency offset, in subcarrier spacings", later=True)
+    csi_error: float = option(
+        0.0, "the variance of the error in a subcarrier's gain, up to 1", later=True
+    )
+    pilots: int = option(
+        0, "subcarriers kept for pilots: a power of two, or 0 for one over data", later=True
+    )
+    subcarrier_interleaving: bool = option(
+        False, "whether a subblock's subcarriers spread over the band", later=True
+    )
+    rotation_deg: float = option(0.0, "how far the constellation is turned", later=True)
+    coordinate_interleaving: bool = option(
+        False, "whether pairs of active subcarriers swap imaginary parts", later=True
+    )
+    dct_terms: int = option(2, "cosines in gamp-dct's and bpmf-p's phase, up to 16", later=True)
+
+    def __post_init__(self) -> None:
+        self._check_options()
+        if not isinstance(self.phase_spectrum, str) or self.phase_spectrum:
+            object.__setattr__(self, "phase_spectrum", PhaseSpectrum.of(self.phase_spectrum))
+            if not 1 <= self.sample_rate <= 1e12:
+                raise ValueError("phase_spectrum needs a sample_rate, from 1 to 1e12 Hz")
+            if self.phase_noise_deg != OfdmIm.phase_noise_deg:
+                raise ValueError("phase_noise_deg has no effect with phase_spectrum")
+        elif self.sample_rate:
+            raise ValueError("sample_rate has no effect without phase_spectrum")
+        super().__post_init__()
 
     @property
     def symbols(self) -> int:
@@ -60,9 +108,44 @@ class OfdmIm(Link):
         return self._native().shape.symbols
 
     def _native(self) -> _core.Link:
-        options = self._options()
+        if not isinstance(self.phase_spectrum, PhaseSpectrum):
+            return _core.ofdm_im(self._code._native, self._native_options(self.phase_noise_deg))
+        step_deg, bins = self._sampled_spectrum
+        options = self._native_options(step_deg)
+        options.set_phase_spectrum(bins)
+        return _core.ofdm_im(self._code._native, options)
+
+    def _native_options(self, step_deg: float) -> _core.OfdmImOptions:
+        options = self._options() | {"phase_noise_deg": step_deg}
         options["phase_restarts"] = options.pop("phase") == "restart"
-        return _core.ofdm_im(self._code._native, _core.OfdmImOptions(**options))
+        del options["phase_spectrum"], options["sample_rate"]
+        return _core.OfdmImOptions(**options)
+
+    @cached_property
+    def _sampled_spectrum(self) -> tuple[float, NDArray[np.float32]]:
+        """The step in degrees that receivers assume, and the rms phase in each bin."""
+        assert isinstance(self.phase_spectrum, PhaseSpectrum)
+        samples = _core.ofdm_im(self._code._native, self._native_options(0)).shape.samples
+        spectrum = self.phase_spectrum.sampled(self.sample_rate, samples)
+        return spectrum.step_deg(self.subcarriers, self.prefix), spectrum.deviations
+
+    def _unused_options(self) -> set[str]:
+        return {"phase_noise_deg"} if isinstance(self.phase_spectrum, PhaseSpectrum) else set()
+
+    def _details(self) -> dict[str, Any]:
+        if not isinstance(self.phase_spectrum, PhaseSpectrum):
+            return {}
+        return {"assumed_phase_noise_deg": self._sampled_spectrum[0]}
+
+    def _notes(self) -> list[str]:
+        return [
+            f"Receivers take this spectrum for a walk with steps of {step_deg:.3g} degrees."
+            for step_deg in self._details().values()
+        ]
+
+    def _receiver(self, name: str) -> Receiver:
+        receiver = self.receivers[name]
+        return replace(receiver, csi="noisy") if self.csi_error else receiver
 
     def _alphabet(self) -> Alphabet:
         if self.active == self.group:

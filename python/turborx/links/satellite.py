@@ -22,6 +22,10 @@ _SCHEMES = {
 }
 
 
+def _linear(summary: str) -> Receiver:
+    return Receiver(summary, "known", _WHOLE[1:], _WHOLE[:1])
+
+
 @dataclass(frozen=True, kw_only=True)
 class Satellite(Link):
     """Single-carrier symbols through a nonlinear transponder. See docs/links/satellite.md.
@@ -41,7 +45,10 @@ class Satellite(Link):
         ),
         "pl-bpmf": Receiver("the same, partially linearised (Algorithm 6)", "known", _WHOLE),
         "fb": Receiver("exact forward-backward", "known", _WHOLE[2:], _WHOLE[:2]),
-        "lmmse": Receiver("linear MMSE, blind to the cubic terms", "known", _WHOLE[1:], _WHOLE[:1]),
+        "nl-mmse": _linear("MMSE, with the cubic terms' mean and variance under the priors"),
+        "nl-sic": _linear("the same, cancelling their mean and ignoring their variance"),
+        "gaussian": _linear("MMSE, with the cubic terms as a gain and Gaussian noise"),
+        "lmmse": _linear("linear MMSE, blind to the cubic terms"),
         "genie": Receiver("is told each symbol's neighbours", "known", _WHOLE),
     }
     _genie_sees_symbols: ClassVar[bool] = True
@@ -62,9 +69,7 @@ class Satellite(Link):
         if not isinstance(self.kernels, VolterraKernels):
             object.__setattr__(self, "kernels", VolterraKernels.load(self.kernels))
         super().__post_init__()
-        for field in self._option_fields():
-            if field.name in self._unused_options() and getattr(self, field.name) != field.default:
-                raise ValueError(f"{field.name} is not an option of scheme {self.scheme}")
+        self._refuse_unused_options(f"is not an option of scheme {self.scheme}")
 
     @cached_property
     def alphabet(self) -> Alphabet:

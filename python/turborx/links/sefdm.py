@@ -47,6 +47,7 @@ class Sefdm(Link):
             ("channel chain", "equaliser"),
         ),
         "dense-ep": _told("expectation propagation with the whole matrix"),
+        "sic": _told("soft interference cancellation: dense MMSE with the decoder's priors"),
         "mmse": _told("one pass of the dense equaliser, and one decode"),
         "genie": Receiver("ep, told the channel", "known", _WHOLE, ("frequency response",)),
     }
@@ -120,7 +121,7 @@ class Sefdm(Link):
 
     def _require_feasible(self, receiver: str) -> None:
         limit = _core.SefdmOptions.max_dense_subcarriers
-        if receiver in ("dense-ep", "mmse") and self.subcarriers > limit:
+        if receiver in ("dense-ep", "sic", "mmse") and self.subcarriers > limit:
             raise ValueError(
                 f"{receiver} inverts a matrix for each symbol, and takes up to {limit} "
                 f"subcarriers, not {self.subcarriers}"

@@ -81,10 +81,8 @@ class Underwater(Link):
             )
         if not isinstance(self.responses, str) or self.responses:
             object.__setattr__(self, "responses", measured_responses(self))
-        for field in self._option_fields():
-            if field.name in self._unused_options() and getattr(self, field.name) != field.default:
-                state = "with" if isinstance(self.responses, Responses) else "without"
-                raise ValueError(f"{field.name} has no effect {state} responses")
+        state = "with" if isinstance(self.responses, Responses) else "without"
+        self._refuse_unused_options(f"has no effect {state} responses")
         super().__post_init__()
 
     @property

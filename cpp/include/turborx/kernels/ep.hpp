@@ -118,10 +118,13 @@ class MomentMatcher {
     }
   }
 
-  /// Each slot's posterior mean and variance, from element `first` on.
-  void moments(Moments<A>& out, int first) {
+  /// Each slot's posterior mean and variance, from element `first` on. If there are `elements`,
+  /// those from `first` on say where each goes.
+  void moments(Moments<A>& out, int first, const int* elements = nullptr) {
     add_up_probabilities();
-    for (int slot = 0; slot < alphabet_.slots(); ++slot) match_slot(slot, out, first + slot);
+    for (int slot = 0; slot < alphabet_.slots(); ++slot) {
+      match_slot(slot, out, elements == nullptr ? first + slot : elements[first + slot]);
+    }
   }
 
   /// Posterior probabilities by slot and then point. What they leave over is an idle slot's.

@@ -2,6 +2,7 @@
 // kernel and the RTL both follow this plan. See docs/kernels/volterra.md.
 #pragma once
 
+#include <array>
 #include <compare>
 #include <complex>
 #include <cstdint>
@@ -33,6 +34,12 @@ struct Monomial {
   [[nodiscard]] bool is_real() const { return plain == conjugated; }
   [[nodiscard]] std::complex<double> at(std::complex<double> x) const;
 };
+
+/// A product of symbols, by lag.
+using Powers = std::array<Monomial, kMaxVolterraMemory + 1>;
+
+Powers powers_of(const VolterraTerm& term);
+Powers times_conjugate(Powers left, const Powers& right);
 
 struct VolterraPlan {
   /// In place of a term: the coefficient 1.

@@ -40,7 +40,7 @@ struct Pulse {
     std::vector<double> bins(size, weight(0));
     for (int n = 1; n <= reach; ++n) {
       const double pair = 2 * (*this)(n)*weight(n);
-      for (int k = 0; k < size; ++k) bins[k] += pair * cosines[(k * n) & (size - 1)];
+      for (int k = 0; k < size; ++k) bins[k] += pair * cosines[k * n % size];
     }
     return bins;
   }

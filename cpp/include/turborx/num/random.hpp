@@ -40,7 +40,8 @@ enum class Purpose : std::uint8_t {
   phase_steps,
   phase_start,
   interleaver,
-  pilots
+  pilots,
+  csi_error
 };
 
 class RandomStream {

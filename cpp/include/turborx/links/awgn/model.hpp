@@ -1,59 +1,38 @@
 #pragma once
 
-#include "turborx/kernels/ep.hpp"
 #include "turborx/links/awgn/link.hpp"
-#include "turborx/links/detector.hpp"
+#include "turborx/links/demapping_detector.hpp"
 #include "turborx/links/noise.hpp"
 
 namespace turborx::inline TURBORX_TARGET {
 
-/// The exact demapper.
 template <class A>
-class AwgnDetector final : public Detector<A> {
+class AwgnDetector final : public DemappingDetector<A> {
  public:
   AwgnDetector(A& arithmetic, const Alphabet& alphabet, int symbols)
-      : arithmetic_(arithmetic),
-        symbols_(symbols),
-        bits_(alphabet.bits()),
-        matcher_(arithmetic, alphabet),
+      : DemappingDetector<A>(arithmetic, alphabet, symbols),
         adc_(arithmetic.signal("link.adc")),
         noise_precision_(arithmetic.signal("link.precision")) {}
 
   /// The bits of BPSK and Gray QPSK say nothing about each other.
-  [[nodiscard]] bool iterates() const override { return bits_ > 2; }
+  [[nodiscard]] bool iterates() const override { return this->bits_ > 2; }
 
   void start(int place, const Observation& seen) override {
-    while (std::ssize(frames_) <= place)
-      frames_.emplace_back(arithmetic_, divide_up(symbols_, A::kLanes));
-    auto& messages = frames_[place];
+    auto& messages = this->messages_of(place);
+    const int symbols = this->symbols_;
     const auto precision =
-        noise_precision_.constant(1 / floored_variance(arithmetic_, *seen.noise_var));
-    for_each_batch(arithmetic_, symbols_, [&](int batch) {
+        noise_precision_.constant(1 / floored_variance(this->arithmetic_, *seen.noise_var));
+    for_each_batch(this->arithmetic_, symbols, [&](int batch) {
       const int first = batch * A::kLanes;
-      const auto sample = quantise_samples<A>(adc_, seen.samples + first, 1, symbols_ - first);
+      const auto sample = quantise_samples<A>(adc_, seen.samples + first, 1, symbols - first);
       messages.weighted_mean.set(batch, sample * precision);
       messages.precision.set(batch, precision);
     });
   }
 
-  void detect(int place, int /*round*/, const Array<A>& priors, Array<A>& llr) override {
-    // With nothing fed back, floats need no clip that the decoder would notice.
-    const double bound = iterates() ? kLlrClip : 1e20;
-    for_each_batch(arithmetic_, symbols_, [&](int batch) {
-      matcher_.observe(frames_[place], batch);
-      matcher_.weigh(priors, batch * bits_);
-      matcher_.extrinsic(llr, batch * bits_, bound);
-    });
-  }
-
  private:
-  A& arithmetic_;
-  int symbols_;
-  int bits_;
-  MomentMatcher<A> matcher_;
   Signal<A> adc_;
   Signal<A> noise_precision_;
-  std::vector<GaussianMessages<A>> frames_;
 };
 
 struct AwgnModel {

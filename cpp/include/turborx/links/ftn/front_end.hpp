@@ -19,16 +19,18 @@ struct FrameLevels {
   double noise_var = 0;
 };
 
-/// A known channel may have any gain. One that must be estimated is taken to have unit mean power.
+/// It may have any gain of its own, which this takes to about kChannelPower.
+inline double known_channel_gain(const FtnLayout& layout, const Sample* csi) {
+  require(csi != nullptr, "this receiver needs csi");
+  const double energy = energy_of_samples({csi, csi + layout.shape.csi}) / layout.csi_rows();
+  return std::sqrt(kChannelPower) * levelling_gain(energy);
+}
+
+/// A channel that must be estimated is taken to have unit mean power.
 template <class A>
 FrameLevels take_frame(A& arithmetic, const FtnLayout& layout, const Observation& seen, bool known,
                        ComplexStrips<A>& received) {
-  double gain = std::sqrt(kChannelPower);
-  if (known) {
-    require(seen.csi != nullptr, "this receiver needs csi");
-    gain *= levelling_gain(energy_of_samples({seen.csi, seen.csi + layout.shape.csi}) /
-                           layout.csi_rows());
-  }
+  const double gain = known ? known_channel_gain(layout, seen.csi) : std::sqrt(kChannelPower);
   const double scale = gain / layout.amplitude;
   for_each_batch(arithmetic, layout.shape.samples, [&](int batch) {
     const int first = batch * A::kLanes;

@@ -8,6 +8,9 @@
 
 namespace turborx::inline TURBORX_TARGET {
 
+/// The thesis's nu: how far the pulse is taken to reach on each side.
+inline constexpr int kPulseReach = 9;
+
 /// The weights of four equally spaced values, at `fraction` of the way from the second to the
 /// third.
 template <class T>
@@ -19,7 +22,7 @@ TURBORX_INLINE std::array<T, 4> cubic_weights(T fraction) {
           before * fraction * next / 6};
 }
 
-/// A *position* counts symbols from the first. Sample n is at position n - kGuard.
+/// A *position* counts symbols from the first. With no prefix, sample n is at position n - kGuard.
 struct FtnLayout : FtnOptions {
   FtnLayout(const FtnOptions& options, int code_bits)
       : FtnOptions(checked(options)),
@@ -27,25 +30,30 @@ struct FtnLayout : FtnOptions {
         pulse{tau, rolloff},
         sample_doppler(fading ? doppler * tau : 0),
         symbol_power(inserted_pilots ? 1 : 1 + pilot_power) {
-    const int data = divide_up(code_bits, alphabet.bits());
+    const int data = round_up(divide_up(code_bits, alphabet.bits()), prefix > 0 ? subblock : 1);
     const int pilots = inserted_pilots && pilot_power > 0
                            ? std::max(static_cast<int>(std::lround(pilot_power * data)), 1)
                            : 0;
     length = data + pilots;
     subblock = std::min(subblock, length);
     shape = {.symbols = data, .bits_per_symbol = alphabet.bits()};
-    shape.samples = length + taps - 1 + 2 * kGuard;
+    const int sent = length + length / subblock * prefix;
+    shape.samples = sent + taps - 1 + 2 * kGuard;
     require_between(shape.samples, 1, kMaxSamples, "the number of samples in a frame");
     require(sample_doppler * shape.samples <= kMaxDopplerCycles,
             "doppler must be at most " + std::to_string(kMaxDopplerCycles / tau / shape.samples) +
                 " for this frame, which is " + std::to_string(kMaxDopplerCycles) + " cycles in it");
     shape.csi = (divide_up(shape.samples, csi_spacing()) + 3) * taps;
-    amplitude = std::sqrt(shape.samples / (length * symbol_power));
+    amplitude = std::sqrt(shape.samples / (sent * symbol_power));
     place_training(pilots);
     spread_power_over_taps();
   }
 
   [[nodiscard]] int csi_rows() const { return shape.csi / taps; }
+  /// Where a subblock starts, after its prefix.
+  [[nodiscard]] int first_sample(int block) const {
+    return kGuard + block * (prefix + subblock) + prefix;
+  }
   /// The position that a row of `csi` is for.
   [[nodiscard]] int csi_position(int row) const { return (row - 1) * csi_spacing() - kGuard; }
 
@@ -59,6 +67,18 @@ struct FtnLayout : FtnOptions {
       value += weight * std::complex<double>(*std::exchange(row, row + taps));
     }
     return value;
+  }
+
+  /// In the bins of a DFT: (4.7) from the whole pulse. From the cut one, it can be negative.
+  [[nodiscard]] std::vector<double> noise_colour(int size) const {
+    const auto leakage = [size](int n) { return 1 - static_cast<double>(n) / size; };
+    return pulse.spectrum(size, size - 1, leakage);
+  }
+
+  /// The power of the taps' change within a subblock, over their own.
+  [[nodiscard]] double drift() const {
+    const double turn = 2 * std::numbers::pi * sample_doppler * subblock;
+    return std::min(turn * turn / 24, 1.0);
   }
 
   Alphabet alphabet;
@@ -87,6 +107,11 @@ struct FtnLayout : FtnOptions {
                                                   ") must not be shorter than the channel's " +
                                                   std::to_string(options.taps) + " taps; raise it");
     require_between(options.subblock, 1, kMaxSubblock, "subblock");
+    require_between(options.prefix, 0, options.subblock, "prefix");
+    if (options.prefix > 0) {
+      require_between(options.subblock, 1, kMaxCyclicSubblock, "with a prefix, subblock");
+      require(!options.inserted_pilots, "with a prefix, training must be superimposed");
+    }
     return options;
   }
 

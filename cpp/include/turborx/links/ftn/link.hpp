@@ -1,4 +1,4 @@
-// The `ftn` link: faster-than-Nyquist signalling over a fading channel, with no cyclic prefix.
+// The `ftn` link: faster-than-Nyquist signalling over a fading channel.
 // See docs/links/ftn.md.
 #pragma once
 
@@ -12,6 +12,7 @@ namespace turborx {
 struct FtnOptions {
   static constexpr int kMaxTaps = 512;
   static constexpr int kMaxSubblock = 8192;
+  static constexpr int kMaxCyclicSubblock = 1024;
   static constexpr int kMaxSamples = 1 << 17;
   static constexpr double kMaxDoppler = 0.01;
   static constexpr int kMaxDopplerCycles = 64;
@@ -29,6 +30,7 @@ struct FtnOptions {
   bool inserted_pilots = false;
   bool known_channel = false;
   int subblock = 175;
+  int prefix = 0;  ///< symbols of cyclic prefix before each subblock
 
   /// Samples between the rows of `csi`, which start at minus this. Cubics join them.
   [[nodiscard]] int csi_spacing() const {

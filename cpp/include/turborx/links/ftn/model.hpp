@@ -1,6 +1,7 @@
 #pragma once
 
 #include "turborx/links/ftn/channel.hpp"
+#include "turborx/links/ftn/cyclic_receivers.hpp"
 #include "turborx/links/ftn/ep_receiver.hpp"
 #include "turborx/links/ftn/thesis_receivers.hpp"
 
@@ -24,9 +25,21 @@ struct FtnModel : FtnLayout {
         const std::complex<double> training{layout_.training[i].re, layout_.training[i].im};
         symbols[i] = Sample((std::complex<double>(symbols[i]) + training) * layout_.amplitude);
       }
+      if (layout_.prefix > 0) insert_prefixes(samples);
     }
 
    private:
+    /// The last subblock moves first, so that none is overwritten.
+    void insert_prefixes(Sample* samples) const {
+      const int size = layout_.subblock;
+      for (int block = layout_.length / size - 1; block >= 0; --block) {
+        const Sample* const from = samples + kGuard + block * size;
+        Sample* const to = samples + layout_.first_sample(block);
+        std::copy_backward(from, from + size, to + size);
+        std::copy_n(to + size - layout_.prefix, layout_.prefix, to - layout_.prefix);
+      }
+    }
+
     const FtnLayout& layout_;
     std::vector<Sample> data_;
   };
@@ -51,6 +64,9 @@ struct FtnModel : FtnLayout {
 
   template <class A>
   std::unique_ptr<Detector<A>> detector(A& arithmetic, const std::string& name) const {
+    const bool cyclic = name == "cp-mmse" || name == "cp-mmse-w";
+    require(cyclic == (prefix > 0), "cp-mmse and cp-mmse-w need a prefix, and no other takes one");
+    if (cyclic) return std::make_unique<CyclicDetector<A>>(arithmetic, *this, name == "cp-mmse-w");
     const bool known = known_channel || name == "genie";
     require(known || pilot_power > 0, "estimating the channel needs a pilot_power above 0");
     if (name == "ep" || name == "genie") {

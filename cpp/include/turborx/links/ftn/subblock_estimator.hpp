@@ -5,9 +5,6 @@
 
 namespace turborx::inline TURBORX_TARGET {
 
-/// The thesis's nu: how far the pulse is taken to reach on each side.
-inline constexpr int kPulseReach = 9;
-
 /// The thesis's N: the samples that a subblock reaches. Its block is padded with zeros beyond them.
 inline int span_of(const FtnLayout& layout) {
   return layout.subblock + layout.taps - 1 + 2 * kPulseReach;
@@ -107,11 +104,8 @@ class SubblockEstimator {
  private:
   void tabulate_spectra() {
     const int size = geometry_.size;
-    // (4.7) from the whole pulse. From the cut one, it can be negative.
-    const auto leakage = [size](int n) { return 1 - static_cast<double>(n) / size; };
-    for (const double bin : layout_.pulse.spectrum(size, size - 1, leakage)) {
+    for (const double bin : layout_.noise_colour(size))
       noise_colour_.push_back(static_cast<T>(bin));
-    }
     for (const double bin : layout_.pulse.spectrum(size, kPulseReach, [](int) { return 1.0; })) {
       pulse_.push_back(static_cast<T>(bin));
       pulse_energy_ += bin * bin / size;
@@ -119,8 +113,7 @@ class SubblockEstimator {
     double tails = 0;
     for (int n = kPulseReach + 1; n < size; ++n) tails += 2 * layout_.pulse(n) * layout_.pulse(n);
     least_noise_ = static_cast<T>(std::max(kLeastNoise, tails * kChannelPower));
-    const double turn = 2 * std::numbers::pi * layout_.sample_doppler * geometry_.hop;
-    drift_ = static_cast<T>(std::min(turn * turn / 24, 1.0) * kChannelPower) * occupancy();
+    drift_ = static_cast<T>(layout_.drift() * kChannelPower) * occupancy();
   }
 
   [[nodiscard]] T occupancy() const {

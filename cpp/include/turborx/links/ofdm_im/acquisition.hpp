@@ -1,4 +1,4 @@
-// Coarse acquisition: each symbol's common phase, from its pilot, its data and its neighbours.
+// Coarse acquisition: each symbol's common phase, from its pilots, its data and its neighbours.
 // It runs in float32 whatever the receiver's arithmetic, as it would on a host processor.
 #pragma once
 
@@ -15,10 +15,12 @@ namespace turborx::inline TURBORX_TARGET {
 template <bool Portable>
 class Acquisition {
  public:
-  explicit Acquisition(const OfdmImLayout& layout)
+  /// With `pilots_only`, it uses neither the data nor the neighbours.
+  Acquisition(const OfdmImLayout& layout, bool pilots_only)
       : phasors(2, layout.shape.symbols),
         turn_scores(layout.turns, layout.shape.symbols),
         layout_(layout),
+        pilots_only_(pilots_only),
         gamp_(arithmetic_, layout.subcarriers),
         demapper_(arithmetic_, layout),
         samples_({}, layout.subcarriers),
@@ -27,6 +29,7 @@ class Acquisition {
         no_priors_({}, layout.shape.bits_per_symbol),
         grid_(backward_turns(arithmetic_, kGrid, kGrid)),
         distinct_turns_(backward_turns(arithmetic_, kGrid / layout.turns, kGrid)),
+        data_scores_(distinct_turns_.size()),
         likelihoods_(round_up(layout.shape.symbols, kLanes)),
         posteriors_(likelihoods_.size()) {
     // The variance of a symbol's mean phase about a known start, or about its neighbour's mean.
@@ -45,7 +48,7 @@ class Acquisition {
     posteriors_ = likelihoods_;
     if (layout_.phase_restarts) {
       for (int symbol = 0; symbol < symbols; ++symbol) weigh_in(drift_.data(), symbol);
-    } else {
+    } else if (!pilots_only_) {
       sweep(0, symbols, 1);
       sweep(symbols - 1, -1, -1);
     }
@@ -75,10 +78,16 @@ class Acquisition {
     const auto power = mean_of<A>(samples_.size(), [&](int n) { return norm(samples_[n]); });
     const auto wander = static_cast<float>(layout_.phase_spread() + kGridVariance);
     gamp_.match(gains_, samples_, 1 / (static_cast<float>(noise_var) + wander * power), messages_);
-    demapper_.compare_turns({messages_, no_priors_, 0}, distinct_turns_, data_scores_);
+    if (!pilots_only_) {
+      demapper_.compare_turns({messages_, no_priors_, 0}, distinct_turns_, data_scores_);
+    }
+    ComplexValue<A> pilots{};
+    for (const auto& [subcarrier, value] : layout_.comb) {
+      pilots = pilots + times_conj(messages_.weighted_mean[subcarrier],
+                                   complex_constant(samples_.signal(), value));
+    }
     for (int i = 0; i < kGrid; ++i) {
-      const auto pilot = 2 * (messages_.weighted_mean[0] * grid_[i]).re;
-      const auto score = data_scores_[i % distinct_turns_.size()] + pilot;
+      const auto score = data_scores_[i % distinct_turns_.size()] + 2 * (pilots * grid_[i]).re;
       for (int lane = 0; lane < kLanes; ++lane)
         likelihoods_[batch * kLanes + lane][i] = score[lane];
     }
@@ -140,6 +149,7 @@ class Acquisition {
   }
 
   const OfdmImLayout& layout_;
+  bool pilots_only_;
   A arithmetic_;
   Gamp<A> gamp_;
   SymbolDemapper<A, Portable> demapper_;

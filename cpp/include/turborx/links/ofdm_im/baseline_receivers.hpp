@@ -1,7 +1,8 @@
-// The two receivers that track nothing, between which the others lie.
+// The receivers that track nothing.
 #pragma once
 
 #include "turborx/links/ofdm_im/symbol_detector.hpp"
+#include "turborx/num/host.hpp"
 
 namespace turborx::inline TURBORX_TARGET {
 
@@ -24,6 +25,34 @@ class UntrackedDetector : public SymbolDetector<A, Symbols<A>> {
       this->demapper_.extrinsic({symbols.to_x, priors, batch}, llr);
     });
   }
+};
+
+/// `pilot-only`: the same, with a common phase that comes from the symbol's pilots alone.
+template <class A>
+class PilotOnlyDetector final : public UntrackedDetector<A> {
+ public:
+  PilotOnlyDetector(A& arithmetic, const OfdmImLayout& layout)
+      : UntrackedDetector<A>(arithmetic, layout, /*pilots_only=*/true),
+        ratio_(arithmetic.signal("link.ratio")) {}
+
+  /// The pilots' SNR sets the error of that phase, which counts as noise too.
+  void start(int place, const Observation& seen) override {
+    UntrackedDetector<A>::start(place, seen);
+    if (this->layout_.phase_restarts) return;
+    using Real = HostReal<A>;
+    this->for_each(place, [&](Symbols<A>& symbols, int /*batch*/) {
+      Lanes<Real> snr{};
+      for (const auto& pilot : this->layout_.comb) {
+        snr += to_host(symbols.to_x.precision[pilot.subcarrier]);
+      }
+      const auto spread = 1 / (1 + 2 * snr) + static_cast<Real>(this->layout_.phase_spread());
+      const auto precision = this->precision_with(symbols, from_host(ratio_, spread));
+      this->gamp_.match(symbols.gains, symbols.received, precision, symbols.to_x);
+    });
+  }
+
+ private:
+  Signal<A> ratio_;
 };
 
 /// `genie`: is told every sample's phase.

@@ -3,12 +3,12 @@
 #include <vector>
 
 #include "turborx/links/noise.hpp"
-#include "turborx/links/ofdm_im/layout.hpp"
+#include "turborx/links/ofdm_im/oscillator.hpp"
 #include "turborx/num/transpose.hpp"
 
 namespace turborx::inline TURBORX_TARGET {
 
-/// Convolves in time with taps that are redrawn for every symbol, turns by a random walk of phase,
+/// Convolves in time with taps that are redrawn for every symbol, turns by the oscillators' phase,
 /// and adds noise. A prefix shorter than the taps gives real intersymbol interference.
 class OfdmImChannel {
  public:
@@ -16,14 +16,14 @@ class OfdmImChannel {
       : layout_(layout),
         noise_(layout.shape.samples),
         fading_(round_up(2 * layout.shape.csi, RandomStream::kBlock)),
-        turns_(round_up(layout.shape.samples + kLanes, RandomStream::kBlock)),
+        oscillator_(layout),
         sent_re_(layout.taps + layout.shape.samples + kLanes),
         sent_im_(sent_re_.size()),
         faded_(layout.shape.samples + kLanes) {}
 
   void propagate(const Sample* samples, const ChannelDraw& draw, const ChannelOutput& out) {
     draw_taps(draw, out.csi);
-    draw_phase(draw, out.phase);
+    oscillator_.draw(draw, out.phase);
     for (int n = 0; n < layout_.shape.samples; ++n) {
       sent_re_[layout_.taps + n] = samples[n].real();
       sent_im_[layout_.taps + n] = samples[n].imag();
@@ -32,6 +32,7 @@ class OfdmImChannel {
       fade_and_turn(symbol, out.csi + symbol * layout_.taps, faded_.data());
     }
     noise_.add(faded_.data(), draw, out.samples);
+    if (layout_.csi_error > 0) add_estimation_error(draw, out.csi);
   }
 
  private:
@@ -45,25 +46,12 @@ class OfdmImChannel {
     }
   }
 
-  /// Leaves each sample's phase in turns_, and reports those after the prefixes in radians.
-  void draw_phase(const ChannelDraw& draw, float* radians) {
-    std::array<std::uint32_t, RandomStream::kBlock> start{};
-    RandomStream(draw.seed, Purpose::phase_start, draw.frame).uniform(start);
-    const double deviation = layout_.phase_noise_deg / 360;
-    if (deviation > 0) RandomStream(draw.seed, Purpose::phase_steps, draw.frame).normal(turns_);
-    double walk = start[0] * 0x1p-32;
-    for (int symbol = 0; symbol < layout_.shape.symbols; ++symbol) {
-      float* const turns = &turns_[symbol * layout_.period()];
-      walk -= std::floor(walk + 0.5);
-      for (int n = 0; n < layout_.period(); ++n) {
-        walk += deviation * turns[n];
-        turns[n] = static_cast<float>(walk);
-      }
-      const float origin = layout_.phase_restarts ? turns[layout_.prefix] : 0;
-      for (int n = 0; n < layout_.period(); ++n) turns[n] -= origin;
-      for (int n = 0; n < layout_.subcarriers; ++n) {
-        *radians++ = turns[layout_.prefix + n] * (2 * std::numbers::pi_v<float>);
-      }
+  /// Makes the taps into an estimate of them.
+  void add_estimation_error(const ChannelDraw& draw, Sample* taps) {
+    RandomStream(draw.seed, Purpose::csi_error, draw.frame).normal(fading_);
+    const auto deviation = static_cast<float>(std::sqrt(0.5 * layout_.csi_error / layout_.taps));
+    for (int i = 0; i < layout_.shape.csi; ++i) {
+      taps[i] += Sample{deviation * fading_[2 * i], deviation * fading_[2 * i + 1]};
     }
   }
 
@@ -76,7 +64,7 @@ class OfdmImChannel {
         sum = sum + Complex{splat(taps[delay].real()), splat(taps[delay].imag())} *
                         Complex{load(&sent_re_[from]), load(&sent_im_[from])};
       }
-      const auto turned = sum * phasor_of_turns(load(&turns_[n]));
+      const auto turned = sum * oscillator_.phasors(n);
       // What passes the symbol's end is written again by the next, or is past the frame's.
       store_interleaved(reinterpret_cast<float*>(out + n), turned.re, turned.im);
     }
@@ -85,7 +73,7 @@ class OfdmImChannel {
   const OfdmImLayout& layout_;
   WhiteNoise noise_;
   std::vector<float> fading_;
-  std::vector<float> turns_;
+  Oscillator oscillator_;
   std::vector<float> sent_re_;  ///< after `taps` zeros: the channel starts empty
   std::vector<float> sent_im_;
   std::vector<Sample> faded_;

@@ -1,4 +1,4 @@
-// The `ep` kernel applied to whole OFDM symbols, with their pilot.
+// The `ep` kernel applied to whole OFDM symbols, with their pilots.
 #pragma once
 
 #include <functional>
@@ -6,6 +6,7 @@
 #include "turborx/kernels/ep.hpp"
 #include "turborx/links/detector.hpp"
 #include "turborx/links/ofdm_im/layout.hpp"
+#include "turborx/links/ofdm_im/pair_messages.hpp"
 
 namespace turborx::inline TURBORX_TARGET {
 
@@ -23,10 +24,15 @@ class SymbolDemapper {
   SymbolDemapper(A& arithmetic, const OfdmImLayout& layout)
       : layout_(layout),
         slots_(layout.alphabet.slots()),
-        matcher_(arithmetic, layout.alphabet),
+        matcher_(arithmetic, layout.pairs ? layout.pairs->alphabet : layout.alphabet),
         weighted_mean_(arithmetic.signal("ep.weighted_mean")),
         nothing_(weighted_mean_.constant(0)),
-        pilot_(complex_constant(arithmetic.signal("ep.mean"), {1, 0})) {}
+        pilots_(arithmetic.signal("ep.mean"), static_cast<int>(layout.comb.size())) {
+    for (int i = 0; i < pilots_.size(); ++i) {
+      pilots_.keep(i, complex_constant(pilots_.signal(), layout.comb[i].value));
+    }
+    if (layout.pairs) pairs_.emplace(arithmetic, *layout.pairs, slots_);
+  }
 
   void extrinsic(const SymbolEvidence<A>& evidence, Array<A>& llr) {
     for (int subblock = 0; subblock < layout_.subblocks; ++subblock) {
@@ -39,10 +45,17 @@ class SymbolDemapper {
   void moments(const SymbolEvidence<A>& evidence, Moments<A>& out) {
     for (int subblock = 0; subblock < layout_.subblocks; ++subblock) {
       weigh(evidence, subblock, Unturned{});
-      matcher_.moments(out, subblock * slots_);
+      if (pairs_) {
+        matcher_.probabilities(pairs_->probabilities);
+        pairs_->moments(out, &layout_.carriers[subblock * slots_]);
+      } else {
+        matcher_.moments(out, subblock * slots_, layout_.carriers.data());
+      }
     }
-    out.mean.keep(0, pilot_);
-    out.variance.keep(0, nothing_);
+    for (int i = 0; i < pilots_.size(); ++i) {
+      out.mean.keep(layout_.comb[i].subcarrier, pilots_[i]);
+      out.variance.keep(layout_.comb[i].subcarrier, nothing_);
+    }
   }
 
   /// gains[i] is the log-likelihood of the data if the samples are multiplied by turns[i], less
@@ -72,15 +85,29 @@ class SymbolDemapper {
   template <class Turn>
   void weigh(const SymbolEvidence<A>& evidence, int subblock, const Turn& turn) {
     for (int slot = 0; slot < slots_; ++slot) {
-      const int subcarrier = subblock * slots_ + slot;
+      const int subcarrier = layout_.carriers[subblock * slots_ + slot];
       if (subcarrier == 0) {
-        matcher_.erase(slot);
+        erase(slot);
       } else {
-        matcher_.observe(slot, turn(evidence.messages.weighted_mean[subcarrier]),
-                         evidence.messages.precision[subcarrier]);
+        observe(slot, turn(evidence.messages.weighted_mean[subcarrier]),
+                evidence.messages.precision[subcarrier]);
       }
     }
+    if (pairs_) matcher_.observe(pairs_->likelihoods());
     matcher_.weigh(evidence.priors, first_bit(evidence, subblock));
+  }
+
+  void erase(int slot) {
+    if (!pairs_) return matcher_.erase(slot);
+    pairs_->by_slot.weighted_mean.keep(slot, ComplexValue<A>{});
+    pairs_->by_slot.precision.keep(slot, Value<A>{});
+  }
+
+  TURBORX_INLINE void observe(int slot, const ComplexValue<A>& weighted_mean,
+                              const Value<A>& precision) {
+    if (!pairs_) return matcher_.observe(slot, weighted_mean, precision);
+    pairs_->by_slot.weighted_mean.keep(slot, weighted_mean);
+    pairs_->by_slot.precision.keep(slot, precision);
   }
 
   const OfdmImLayout& layout_;
@@ -88,7 +115,8 @@ class SymbolDemapper {
   MomentMatcher<A, Portable> matcher_;
   Signal<A> weighted_mean_;
   Value<A> nothing_;
-  ComplexValue<A> pilot_;
+  ComplexArray<A> pilots_;
+  std::optional<PairMessages<A>> pairs_;
 };
 
 /// exp(-2 pi j i / steps) for the first `count` values of i.

@@ -50,12 +50,16 @@ class FrontEnd {
 
   /// Fills `samples` and `gains`, and returns the noise variance that goes with them.
   double read(const Observation& seen) {
-    const double gain = gain_control(seen.csi);
+    const double energy =
+        energy_of_samples({seen.csi, seen.csi + layout_.shape.csi}) / layout_.shape.symbols;
+    const double gain = gain_control(energy);
+    // Given an estimate, the taps have this share of it as their mean, and the rest is noise.
+    const double trust = 1 / (1 + layout_.csi_error);
     for (int first = 0; first < layout_.shape.symbols; first += kLanes) {
       read_samples(seen.samples, first, gain);
-      transform_taps(seen.csi, first, gain);
+      transform_taps(seen.csi, first, gain * trust);
     }
-    return *seen.noise_var * gain * gain;
+    return (*seen.noise_var + energy * trust * (1 - trust)) * gain * gain;
   }
 
   /// Real and imaginary parts in turn, by sample and by subcarrier.
@@ -67,14 +71,9 @@ class FrontEnd {
   static constexpr int kLanes = A::kLanes;
 
   /// The power of two that brings the taps' mean energy into [1/2, 2), as the formats expect.
-  [[nodiscard]] double gain_control(const Sample* taps) const {
-    double energy = 0;
-    for (int i = 0; i < layout_.shape.csi; ++i) {
-      const std::complex<double> tap = taps[i];
-      energy += tap.real() * tap.real() + tap.imag() * tap.imag();
-    }
+  [[nodiscard]] static double gain_control(double energy) {
     int exponent = 0;
-    std::frexp(energy / layout_.shape.symbols, &exponent);
+    std::frexp(energy, &exponent);
     return std::ldexp(1.0, -(exponent >> 1));
   }
 

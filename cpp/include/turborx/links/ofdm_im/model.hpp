@@ -21,10 +21,13 @@ struct OfdmImModel : OfdmImLayout {
       return std::make_unique<ThesisDetector<A>>(arithmetic, *this, algorithm);
     };
     if (name == "ep") return std::make_unique<EpDetector<A>>(arithmetic, *this);
-    if (name == "gamp-wiener") return thesis({.mean_field = false, .dct = false});
-    if (name == "gamp-dct") return thesis({.mean_field = false, .dct = true});
-    if (name == "bpmf-s") return thesis({.mean_field = true, .dct = false});
-    if (name == "bpmf-p") return thesis({.mean_field = true, .dct = true});
+    using enum PhaseEstimator;
+    if (name == "gamp-wiener") return thesis({.mean_field = false, .phase = wiener});
+    if (name == "gamp-dct") return thesis({.mean_field = false, .phase = dct});
+    if (name == "bpmf-s") return thesis({.mean_field = true, .phase = wiener});
+    if (name == "bpmf-p") return thesis({.mean_field = true, .phase = dct});
+    if (name == "ekf") return thesis({.mean_field = false, .phase = kalman});
+    if (name == "pilot-only") return std::make_unique<PilotOnlyDetector<A>>(arithmetic, *this);
     if (name == "untracked") return std::make_unique<UntrackedDetector<A>>(arithmetic, *this);
     require(name == "genie", "ofdm-im has no receiver named " + name);
     return std::make_unique<GenieDetector<A>>(arithmetic, *this);

@@ -35,14 +35,14 @@ void turn(ComplexArray<A>& values, const ComplexValue<A> by) {
 template <class A, class State>
 class SymbolDetector : public Detector<A> {
  public:
-  SymbolDetector(A& arithmetic, const OfdmImLayout& layout)
+  SymbolDetector(A& arithmetic, const OfdmImLayout& layout, bool pilots_only = false)
       : arithmetic_(arithmetic),
         layout_(layout),
         gamp_(arithmetic, layout.subcarriers),
         demapper_(arithmetic, layout),
         variance_(arithmetic.signal("link.variance")),
         front_end_(layout),
-        acquisition_(layout),
+        acquisition_(layout, pilots_only),
         adc_(arithmetic.signal("link.adc"), layout.subcarriers),
         turns_(backward_turns(arithmetic, layout.turns, layout.turns)),
         turn_score_(arithmetic.signal("link.turn_score")),
@@ -128,9 +128,14 @@ class SymbolDetector : public Detector<A> {
 
   /// The precision of the samples when only their common phase is removed.
   [[nodiscard]] Value<A> untracked_precision(const State& symbols) const {
+    return precision_with(symbols, phase_spread_);
+  }
+
+  /// The same for a phase error of any `spread`, which is its mean square.
+  [[nodiscard]] Value<A> precision_with(const State& symbols, const Value<A>& spread) const {
     const auto power = variance_(
         mean_of<A>(layout_.subcarriers, [&](int n) { return norm(symbols.received[n]); }));
-    return gamp_.precision_of(symbols.noise + power * phase_spread_);
+    return gamp_.precision_of(symbols.noise + power * spread);
   }
 
   /// What is known of a symbol's first phase: that it is zero if it restarts, and else nothing.

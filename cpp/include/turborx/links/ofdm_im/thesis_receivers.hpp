@@ -1,15 +1,18 @@
 // Algorithms 1 to 4 of Shi's thesis: GAMP or mean field for the data, with a Wiener chain or a
-// DCT for the phase.
+// DCT for the phase. `ekf` is Algorithm 1 with a Kalman filter in place of its chain.
 #pragma once
 
 #include "turborx/kernels/bpmf_dct.hpp"
+#include "turborx/links/ofdm_im/kalman_phase.hpp"
 #include "turborx/links/ofdm_im/symbol_detector.hpp"
 
 namespace turborx::inline TURBORX_TARGET {
 
+enum class PhaseEstimator : std::uint8_t { wiener, dct, kalman };
+
 struct ThesisAlgorithm {
   bool mean_field;
-  bool dct;
+  PhaseEstimator phase;
 };
 
 template <class A>
@@ -32,7 +35,7 @@ class ThesisDetector final : public SymbolDetector<A, ThesisSymbols<A>> {
       : SymbolDetector<A, ThesisSymbols<A>>(arithmetic, layout),
         algorithm_(algorithm),
         wiener_(arithmetic, layout.subcarriers, layout.step_variance),
-        dct_(arithmetic, layout.subcarriers, kDctTerms, /*exact=*/!algorithm.mean_field),
+        dct_(arithmetic, layout.subcarriers, layout.dct_terms, /*exact=*/!algorithm.mean_field),
         x_(arithmetic, layout.subcarriers),
         z_(arithmetic, layout.subcarriers),
         expected_(z_.mean),
@@ -58,8 +61,6 @@ class ThesisDetector final : public SymbolDetector<A, ThesisSymbols<A>> {
   }
 
  private:
-  static constexpr int kDctTerms = 2;
-
   static void begin(ThesisSymbols<A>& symbols) {
     symbols.derotated_variance.fill(symbols.noise);
     symbols.angles.clear();
@@ -88,12 +89,16 @@ class ThesisDetector final : public SymbolDetector<A, ThesisSymbols<A>> {
   }
 
   void estimate_phase(ThesisSymbols<A>& symbols) {
-    if (algorithm_.dct) {
+    const auto precision = this->gamp_.precision_of(symbols.noise);
+    if (algorithm_.phase == PhaseEstimator::dct) {
       dct_.estimate(symbols.received, expected_, expected_variance_, symbols.noise,
                     symbols.derotation, symbols.derotated_variance);
+    } else if (algorithm_.phase == PhaseEstimator::wiener) {
+      wiener_.estimate(symbols.received, expected_, precision, this->anchor(symbols),
+                       symbols.angles, symbols.derotation);
     } else {
-      wiener_.estimate(symbols.received, expected_, this->gamp_.precision_of(symbols.noise),
-                       this->anchor(symbols), symbols.angles, symbols.derotation);
+      filter_phase<A>(this->layout_, symbols.reference[0], symbols.received, expected_, precision,
+                      symbols.derotation);
     }
   }
 

@@ -13,6 +13,7 @@ class OfdmImModulator {
   explicit OfdmImModulator(const OfdmImLayout& layout)
       : layout_(layout),
         fft_(arithmetic_, layout.subcarriers),
+        slots_(layout.carriers.size()),
         symbols_(kLanes * layout.subcarriers),
         spectrum_({}, layout.subcarriers),
         waveform_(spectrum_) {}
@@ -34,14 +35,27 @@ class OfdmImModulator {
   void map(const std::uint8_t* bits, int symbols) {
     const int size = layout_.subcarriers;
     for (int i = 0; i < symbols; ++i) {
-      layout_.alphabet.map(bits + i * layout_.shape.bits_per_symbol, layout_.subblocks,
-                           &symbols_[i * size]);
-      symbols_[i * size] = 1;
+      map_symbol(bits + i * layout_.shape.bits_per_symbol, &symbols_[i * size]);
     }
     const auto amplitude = static_cast<float>(layout_.amplitude);
     float* const to = spectrum_.parts().words();
     rows_to_lanes({reinterpret_cast<const float*>(symbols_.data()), 2 * size, symbols, 2 * size},
                   [=](int i, Lanes<float> parts) { store(to + i * kLanes, amplitude * parts); });
+  }
+
+  void map_symbol(const std::uint8_t* bits, Sample* subcarriers) {
+    const std::size_t group = layout_.alphabet.slots();
+    Sample* const slots = layout_.in_order() ? subcarriers : slots_.data();
+    layout_.alphabet.map(bits, layout_.subblocks, slots);
+    for (std::size_t first = 0; layout_.pairs && first < slots_.size(); first += group) {
+      interleave_coordinates({slots + first, group});
+    }
+    for (std::size_t i = 0; !layout_.in_order() && i < slots_.size(); ++i) {
+      subcarriers[layout_.carriers[i]] = slots[i];
+    }
+    for (const auto& [subcarrier, value] : layout_.comb) {
+      subcarriers[subcarrier] = Sample(std::complex(value.re, value.im));
+    }
   }
 
   void emit(Sample* samples, int symbols) {
@@ -56,6 +70,7 @@ class OfdmImModulator {
   const OfdmImLayout& layout_;
   A arithmetic_;
   Fft<A> fft_;
+  std::vector<Sample> slots_;
   std::vector<Sample> symbols_;
   ComplexArray<A> spectrum_;
   ComplexArray<A> waveform_;

@@ -1,7 +1,8 @@
-// `fb` and `lmmse`. Their equalisers stay in floating point, whatever follows them.
+// `fb` and the linear equalisers. Their equalisers stay in floating point, whatever follows them.
 #pragma once
 
 #include "turborx/kernels/ep.hpp"
+#include "turborx/links/satellite/distortion.hpp"
 #include "turborx/links/satellite/forward_backward.hpp"
 #include "turborx/links/satellite/lmmse.hpp"
 #include "turborx/num/host.hpp"
@@ -84,25 +85,45 @@ class TrellisDetector final : public FloatEqualiserDetector<A> {
   std::vector<double> llr_;
 };
 
-/// Turbo equalisation after Tuechler, Singer and Koetter (2002). It ignores the cubic terms.
+/// What a linear equaliser does about the cubic terms.
+enum class CubicTerms : std::uint8_t {
+  ignored,    ///< `lmmse`
+  as_noise,   ///< `gaussian`: their mean and variance for uniform bits
+  cancelled,  ///< `nl-sic`: their mean under the decoder's priors, and no variance
+  tracked     ///< `nl-mmse`: their mean and variance under the decoder's priors
+};
+
+/// Turbo equalisation after Tuechler, Singer and Koetter (2002).
 template <class A>
 class LmmseDetector final : public FloatEqualiserDetector<A> {
  public:
-  LmmseDetector(A& arithmetic, const SatelliteLayout& layout)
+  LmmseDetector(A& arithmetic, const SatelliteLayout& layout, CubicTerms cubic)
       : FloatEqualiserDetector<A>(arithmetic, layout),
         slots_(layout.alphabet.slots()),
         bits_(layout.alphabet.bits()),
-        equaliser_(layout),
+        cubic_(cubic),
+        distortion_(layout.scaled_terms, layout.alphabet, padded_symbols()),
+        equaliser_(layout,
+                   cubic == CubicTerms::ignored ? layout.scaled_terms : distortion_.linear_terms()),
         matcher_(arithmetic, layout.alphabet),
         moments_(arithmetic, slots_),
         messages_(arithmetic, slots_),
-        symbols_(static_cast<std::size_t>(round_up(layout.subblocks, A::kLanes)) * slots_) {}
+        beliefs_(arithmetic.signal("ep.probability"), slots_ * layout.points()),
+        symbols_(padded_symbols()),
+        spreads_(layout.shape.samples),
+        cleaned_(spreads_.size()),
+        noise_(spreads_.size()) {}
 
-  void detect(int place, int /*round*/, const Array<A>& priors, Array<A>& llr) override {
-    const auto& frame = this->frames_[place];
-    for_each_batch(this->arithmetic_, this->layout_.subblocks,
-                   [&](int batch) { expect(batch, priors); });
-    equaliser_.run(frame.samples, std::max(frame.noise_var, this->layout_.linear_floor), symbols_);
+  void detect(int place, int round, const Array<A>& priors, Array<A>& llr) override {
+    const bool learns = cubic_ == CubicTerms::cancelled || cubic_ == CubicTerms::tracked ||
+                        (cubic_ == CubicTerms::as_noise && round == 0);
+    for_each_batch(this->arithmetic_, this->layout_.subblocks, [&](int batch) {
+      expect(batch, priors);
+      if (learns) believe(batch);
+    });
+    for (int n = 0; learns && n < std::ssize(spreads_); ++n) spreads_[n] = distortion_.at(n);
+    clean(this->frames_[place]);
+    equaliser_.run(cleaned_, noise_, symbols_);
     for_each_batch(this->arithmetic_, this->layout_.subblocks, [&](int batch) {
       for (int slot = 0; slot < slots_; ++slot) quantise_message(batch, slot);
       matcher_.observe(messages_, 0);
@@ -112,6 +133,10 @@ class LmmseDetector final : public FloatEqualiserDetector<A> {
   }
 
  private:
+  [[nodiscard]] int padded_symbols() const {
+    return round_up(this->layout_.subblocks, A::kLanes) * slots_;
+  }
+
   LinearEqualiser::Symbol& symbol(int batch, int lane, int slot) {
     return symbols_[(batch * A::kLanes + lane) * slots_ + slot];
   }
@@ -132,6 +157,28 @@ class LmmseDetector final : public FloatEqualiserDetector<A> {
     }
   }
 
+  /// After expect(), for the same batch.
+  void believe(int batch) {
+    const int points = this->layout_.points();
+    std::vector<double> probabilities(points);
+    matcher_.probabilities(beliefs_);
+    for (int i = 0; i < A::kLanes * slots_; ++i) {
+      for (int point = 0; point < points; ++point) {
+        probabilities[point] = beliefs_.real(i % slots_ * points + point, i / slots_);
+      }
+      distortion_.set_belief(batch * A::kLanes * slots_ + i, probabilities);
+    }
+  }
+
+  void clean(const FloatEqualiserDetector<A>::Frame& frame) {
+    const bool weighs = cubic_ == CubicTerms::as_noise || cubic_ == CubicTerms::tracked;
+    const double floor = weighs ? this->layout_.mean_field_floor : this->layout_.linear_floor;
+    for (std::size_t n = 0; n < spreads_.size(); ++n) {
+      cleaned_[n] = frame.samples[n] - spreads_[n].mean;
+      noise_[n] = std::max(frame.noise_var, floor) + (weighs ? spreads_[n].variance : 0);
+    }
+  }
+
   void quantise_message(int batch, int slot) {
     std::array<std::array<double, A::kLanes>, 3> parts{};
     for (int lane = 0; lane < A::kLanes; ++lane) {
@@ -148,11 +195,17 @@ class LmmseDetector final : public FloatEqualiserDetector<A> {
 
   int slots_;
   int bits_;
+  CubicTerms cubic_;
+  Distortion distortion_;
   LinearEqualiser equaliser_;
   MomentMatcher<A> matcher_;
   Moments<A> moments_;
   GaussianMessages<A> messages_;
+  Array<A> beliefs_;
   std::vector<LinearEqualiser::Symbol> symbols_;
+  std::vector<Distortion::Spread> spreads_;  ///< by sample; for uniform bits, the same in any frame
+  std::vector<std::complex<double>> cleaned_;
+  std::vector<double> noise_;
 };
 
 }  // namespace turborx::inline TURBORX_TARGET

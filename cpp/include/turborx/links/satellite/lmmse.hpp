@@ -8,8 +8,9 @@
 
 namespace turborx::inline TURBORX_TARGET {
 
-/// For r = H x + noise, with H the linear terms alone. C = H diag(v) H' + N0 I is banded, so it
-/// has a banded factorisation L D L', from which the band of its inverse follows (Takahashi, 1973).
+/// For r = H x + noise, with H the linear terms alone. C = H diag(v) H' + diag(noise) is banded,
+/// so it has a banded factorisation L D L', from which the band of its inverse follows (Takahashi,
+/// 1973).
 class LinearEqualiser {
  public:
   using Number = Complex<double>;
@@ -21,7 +22,7 @@ class LinearEqualiser {
     double precision;
   };
 
-  explicit LinearEqualiser(const SatelliteLayout& layout)
+  LinearEqualiser(const SatelliteLayout& layout, const std::vector<VolterraTerm>& terms)
       : size_(layout.shape.samples),
         memory_(layout.memory),
         taps_(memory_ + 1),
@@ -29,15 +30,15 @@ class LinearEqualiser {
         inverse_(lower_.size()),
         pivots_(size_),
         solution_(size_) {
-    for (const auto& [lags, h] : layout.scaled_terms) {
+    for (const auto& [lags, h] : terms) {
       if (lags.size() == 1) taps_[lags[0]] = taps_[lags[0]] + Number{h.real(), h.imag()};
     }
   }
 
-  void run(std::span<const std::complex<double>> samples, double noise_var,
+  void run(std::span<const std::complex<double>> samples, std::span<const double> noise_var,
            std::span<Symbol> symbols) {
     for (int n = 0; n < size_; ++n) {
-      factor_row(n, noise_var, symbols);
+      factor_row(n, noise_var[n], symbols);
       Number error{samples[n].real(), samples[n].imag()};
       for (int m = oldest(n); m <= n; ++m) error = error - taps_[n - m] * symbols[m].mean;
       for (int m = oldest(n); m < n; ++m) error = error - lower(n, m) * solution_[m];

@@ -28,12 +28,18 @@ struct SatelliteModel : SatelliteLayout {
     const auto mean_field = [&](VolterraForm form) {
       return std::make_unique<MeanFieldDetector<A>>(arithmetic, *this, form);
     };
+    const auto linear = [&](CubicTerms cubic) {
+      return std::make_unique<LmmseDetector<A>>(arithmetic, *this, cubic);
+    };
     if (name == "bpmf") return mean_field(VolterraForm::full);
     if (name == "pl-bpmf") {
       return mean_field(simplified ? VolterraForm::simplified : VolterraForm::linearised);
     }
     if (name == "fb") return std::make_unique<TrellisDetector<A>>(arithmetic, *this);
-    if (name == "lmmse") return std::make_unique<LmmseDetector<A>>(arithmetic, *this);
+    if (name == "nl-mmse") return linear(CubicTerms::tracked);
+    if (name == "nl-sic") return linear(CubicTerms::cancelled);
+    if (name == "gaussian") return linear(CubicTerms::as_noise);
+    if (name == "lmmse") return linear(CubicTerms::ignored);
     require(name == "genie", "satellite has no receiver named " + name);
     return std::make_unique<KnownNeighboursDetector<A>>(arithmetic, *this);
   }

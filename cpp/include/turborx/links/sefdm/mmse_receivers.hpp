@@ -1,4 +1,4 @@
-// `gmp-ep`, `gmp-ep-vmp`, `dense-ep` and `mmse`. Their equalisers stay in floating point.
+// `gmp-ep`, `gmp-ep-vmp`, `dense-ep`, `sic` and `mmse`. Their equalisers stay in floating point.
 #pragma once
 
 #include <optional>
@@ -14,13 +14,12 @@ class MmseDetector final : public SefdmDetector<A> {
  public:
   struct Algorithm {
     bool dense = false;
-    bool iterates = true;
+    Feedback feedback = Feedback::posteriors;
     Estimation estimation = Estimation::none;
   };
 
   MmseDetector(A& arithmetic, const SefdmLayout& layout, const Algorithm& algorithm)
-      : SefdmDetector<A>(arithmetic, layout, algorithm.estimation),
-        iterates_(algorithm.iterates),
+      : SefdmDetector<A>(arithmetic, layout, algorithm.estimation, algorithm.feedback),
         carriers_(layout.subcarriers) {
     if (algorithm.dense) {
       dense_.emplace(layout);
@@ -28,8 +27,6 @@ class MmseDetector final : public SefdmDetector<A> {
       state_space_.emplace(layout);
     }
   }
-
-  [[nodiscard]] bool iterates() const override { return iterates_; }
 
  private:
   using Base = SefdmDetector<A>;
@@ -42,12 +39,21 @@ class MmseDetector final : public SefdmDetector<A> {
   };
 
   void divide(Symbols& symbols) override {
+    if (this->feedback_ == Feedback::priors) return pass_on(symbols);
     for (int k = 0; k < this->used_; ++k) {
       const auto [mean, variance] =
           this->estimation_ == Estimation::none ? divide_s(symbols, k) : divide_x(symbols, k);
       symbols.expected.keep(k, damped(this->sample_, mean, symbols.expected[k], this->damping_));
       symbols.expected_variance.keep(
           k, damped(this->variance_, variance, symbols.expected_variance[k], this->damping_));
+    }
+  }
+
+  /// Moments under the priors alone hold no message of the equaliser's to divide out.
+  void pass_on(Symbols& symbols) const {
+    for (int k = 0; k < this->used_; ++k) {
+      symbols.expected.set(k, symbols.gains.value[k] * symbols.x.mean[k]);
+      symbols.expected_variance.keep(k, this->spread_of(symbols, k));
     }
   }
 
@@ -89,7 +95,6 @@ class MmseDetector final : public SefdmDetector<A> {
     }
   }
 
-  bool iterates_;
   std::optional<DenseEqualiser<Real>> dense_;
   std::optional<StateSpaceEqualiser<Real>> state_space_;
   std::vector<Subcarrier<Real>> carriers_;

@@ -43,7 +43,8 @@ struct SefdmModel : SefdmLayout {
     if (name == "gmp-ep") return mmse({});
     if (name == "gmp-ep-vmp") return mmse({.estimation = Estimation::chain});
     if (name == "dense-ep") return mmse({.dense = true});
-    if (name == "mmse") return mmse({.dense = true, .iterates = false});
+    if (name == "sic") return mmse({.dense = true, .feedback = Feedback::priors});
+    if (name == "mmse") return mmse({.dense = true, .feedback = Feedback::none});
     require(name == "ep" || name == "genie", "sefdm has no receiver named " + name);
     return std::make_unique<FftEpDetector<A>>(arithmetic, *this,
                                               name == "ep" ? Estimation::solve : Estimation::none);

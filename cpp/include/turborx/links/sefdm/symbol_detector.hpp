@@ -9,13 +9,16 @@
 #include "turborx/links/sefdm/tap_estimator.hpp"
 
 namespace turborx::inline TURBORX_TARGET {
+
 enum class Estimation : std::uint8_t { none, solve, chain };
+/// What the equaliser is told of the symbols, after its first pass.
+enum class Feedback : std::uint8_t { none, priors, posteriors };
 
 /// Each pass matches moments, updates the channel, divides, and equalises.
 template <class A>
 class SefdmDetector : public Detector<A> {
  public:
-  [[nodiscard]] bool iterates() const override { return true; }
+  [[nodiscard]] bool iterates() const final { return feedback_ != Feedback::none; }
 
   void start(int place, const Observation& seen) final {
     while (std::ssize(frames_) <= place) frames_.emplace_back(arithmetic_, layout_);
@@ -38,7 +41,7 @@ class SefdmDetector : public Detector<A> {
   void detect(int place, int round, const Array<A>& priors, Array<A>& llr) final {
     Frame& frame = frames_[place];
     const int passes = round == 0 ? kFirstPasses : kPassesPerRound;
-    for (int pass = 0; pass < (iterates() ? passes : 1); ++pass) {
+    for (int pass = 0; pass < (feedback_ == Feedback::posteriors ? passes : 1); ++pass) {
       const bool first = round == 0 && pass == 0;
       if (!first) match_moments(frame, priors);
       each_batch(frame, [&](Symbols& symbols, int /*batch*/) {
@@ -72,7 +75,8 @@ class SefdmDetector : public Detector<A> {
     bool first;
   };
 
-  SefdmDetector(A& arithmetic, const SefdmLayout& layout, Estimation estimation)
+  SefdmDetector(A& arithmetic, const SefdmLayout& layout, Estimation estimation,
+                Feedback feedback = Feedback::posteriors)
       : arithmetic_(arithmetic),
         layout_(layout),
         used_(layout.subblocks * layout.group),
@@ -82,6 +86,7 @@ class SefdmDetector : public Detector<A> {
         damping_(ratio_.constant(kDamping)),
         division_(arithmetic, kCap),
         estimation_(estimation),
+        feedback_(feedback),
         adc_(arithmetic.signal("link.adc")),
         turns_(arithmetic.signal("link.phasor"), layout.subcarriers),
         matcher_(arithmetic, layout.alphabet),
@@ -118,6 +123,7 @@ class SefdmDetector : public Detector<A> {
   Value<A> damping_;
   GaussianDivision<A> division_;
   Estimation estimation_;
+  Feedback feedback_;
 
  private:
   /// Most frames decode in their first round, so the estimate must have settled by then.
@@ -260,6 +266,12 @@ class SefdmDetector : public Detector<A> {
   }
 
   void match_moments(Frame& frame, const Array<A>& priors) {
+    if (feedback_ == Feedback::priors) {
+      for (Symbols& symbols : frame.batches) {
+        symbols.to_x.weighted_mean.clear();
+        symbols.to_x.precision.clear();
+      }
+    }
     each_subblock(frame, priors,
                   [&](Symbols& symbols, int k, int /*bit*/) { matcher_.moments(symbols.x, k); });
     if (!estimator_) return;

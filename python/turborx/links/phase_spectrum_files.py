@@ -1,0 +1,124 @@
+"""Reads a table of phase noise, as an analyser exports it or as typed from a data sheet."""
+
+import itertools
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+from turborx._table import Row, is_number, read_rows
+from turborx._text import PathLike
+
+MAX_ROWS = 1_000_000
+_MAX_BYTES = 64 << 20
+_HERTZ = {"": 1.0, "k": 1e3, "m": 1e6, "g": 1e9}
+_UNIT = re.compile(r"(?<![a-z/])([kmg]?)hz", re.IGNORECASE)
+_WITH_UNIT = re.compile(r"(.*?[\d.]) ?(?:([kmg]?)hz|([kmg])|dbc?(?:/hz)?)", re.IGNORECASE)
+_IN_THOUSANDS = re.compile(r"[1-9]\d{0,2}([ ,.'])\d{3}(?:\1\d{3})*([.,]0+)?")
+_NO_READING = ("", "-", "nan", "n/a", "na", "#n/a")
+
+
+@dataclass(frozen=True)
+class _Columns:
+    offset: int = 0
+    level: int = 1
+    hertz: float = 1.0
+
+
+def check_row(offset: float, level: float, error: Callable[[str], ValueError]) -> None:
+    if not 0 < offset <= 1e15:
+        raise error(f"an offset must be above 0 and at most 1e15 Hz, not {offset:g}")
+    if not -300 <= level <= 0:
+        raise error(f"a level must be between -300 and 0 dBc/Hz, not {level:g}")
+
+
+def read_spectrum(path: PathLike) -> list[tuple[float, float]]:
+    """Offsets in Hz with levels in dBc/Hz. A row with no level is left out."""
+    rows = [_rejoined(row) for row in itertools.islice(read_rows(path, _MAX_BYTES), MAX_ROWS + 1)]
+    if len(rows) > MAX_ROWS:
+        raise ValueError(f"{path} has more than the limit of {MAX_ROWS} rows")
+    first = next((i for i, row in enumerate(rows) if _is_data(row)), None)
+    if first is None:
+        raise ValueError(f"{path} has no row with an offset in Hz and a level in dBc/Hz")
+    data = [row for row in rows[first:] if not row.commented]
+    columns = _columns(rows[:first], data[0])
+    data = [row for row in data if _cell(row, columns.level).lower() not in _NO_READING]
+    data = [row for row in data if _heading(row) is None]  # Files may be joined end to end.
+    marks = _thousands_marks(data, columns)
+    return [_point(row, columns, marks) for row in data]
+
+
+def _cell(row: Row, column: int) -> str:
+    return row.cells[column] if column < len(row.cells) else ""
+
+
+def _rejoined(row: Row) -> Row:
+    """Spaces may have split a number from its unit."""
+    cells: list[str] = []
+    for cell in row.cells:
+        if (
+            cells
+            and is_number(cells[-1])
+            and cell[:1].isalpha()
+            and _WITH_UNIT.fullmatch("0" + cell)
+        ):
+            cells[-1] += cell
+        else:
+            cells.append(cell)
+    return replace(row, cells=cells)
+
+
+def _bare(cell: str) -> tuple[str, float | None]:
+    """Without its unit, and the hertz in that."""
+    if not (match := _WITH_UNIT.fullmatch(cell)):
+        return cell, None
+    return match[1], _HERTZ[(match[2] or match[3] or "").lower()]
+
+
+def _is_data(row: Row) -> bool:
+    bare = [_bare(cell)[0] for cell in row.cells]
+    numbers = [cell for cell in bare if is_number(cell) or _IN_THOUSANDS.fullmatch(cell)]
+    # An analyser's preamble has numbers too, but each after its name.
+    return not row.commented and len(numbers) >= 2 and next(filter(None, bare)) == numbers[0]
+
+
+def _heading(row: Row) -> tuple[int, int] | None:
+    titles = [cell.lower() for cell in row.cells]
+    levels = [i for i, title in enumerate(titles) if re.search("db|noise|level|l[(]f", title)]
+    offsets = [i for i, t in enumerate(titles) if i not in levels and re.search("offs|freq|hz", t)]
+    return (offsets[0], levels[0]) if offsets and levels and not _is_data(row) else None
+
+
+def _columns(above: list[Row], first: Row) -> _Columns:
+    """By the nearest heading, or else the first two cells that hold anything."""
+    filled = [i for i, cell in enumerate(first.cells) if cell]
+    for row in reversed(above):
+        if found := _heading(row):
+            offset, level = found
+            title = row.cells[offset]
+            if len(row.cells) > len(first.cells) and len(filled) == 2 and level not in filled:
+                # Spaces split the titles into words.
+                title = " ".join(row.cells[offset:level] or row.cells[offset:])
+                offset, level = filled if offset < level else filled[::-1]
+            unit = _UNIT.search(title)
+            return _Columns(offset, level, _HERTZ[unit[1].lower() if unit else ""])
+    if len(filled) > 2 and not _cell(first, filled[1]).startswith("-"):
+        raise first.error("name the columns in a heading, such as offset_hz,dbc_hz")
+    return _Columns(*filled[:2])
+
+
+def _thousands_marks(rows: list[Row], columns: _Columns) -> str:
+    """A comma groups unless the levels show it to be decimal, and then a point does."""
+    if any("," in _cell(row, columns.level) for row in rows):
+        return " '."
+    whole_levels = not any("." in _cell(row, columns.level) for row in rows)
+    return " '" if whole_levels and columns.hertz > 1 else " ',"
+
+
+def _point(row: Row, columns: _Columns, marks: str) -> tuple[float, float]:
+    (offset, hertz), (level, _) = (_bare(_cell(row, i)) for i in (columns.offset, columns.level))
+    if (grouped := _IN_THOUSANDS.fullmatch(offset)) and grouped[1] in marks:
+        offset = offset.replace(grouped[1], "")
+    numbers = replace(row, cells=[offset, level])
+    point = float(f"{numbers.number(0) * (hertz or columns.hertz):.12g}"), numbers.number(1)
+    check_row(*point, row.error)
+    return point
