@@ -40,7 +40,8 @@ _OF_A_RUN = (
 )
 _OF_THE_WHOLE = ("workers", "cluster", "out", "plot", "json")
 KEYS = ("link", *_OF_A_RUN, *_OF_THE_WHOLE)
-_PATHS = ("code", "formats", "kernels", "responses", "out", "plot")
+_MAY_BE_LISTS = {"receiver", "arith", "ebn0", "snr"}
+_PATHS = ("code", "formats", "kernels", "responses", "phase_spectrum", "out", "plot")
 # Giving one of these on the command line drops the file's others.
 _RIVALS = {
     "ebn0": ("snr",),
@@ -60,7 +61,15 @@ class Scenario:
     options: dict[str, Any] = field(default_factory=dict)
     """Of the link."""
     sweep: dict[str, list[Any]] = field(default_factory=dict)
+    curves: dict[str, dict[str, Any]] = field(default_factory=dict)
+    """By label: the keys and options in which each differs from the rest of the file."""
+    claim: dict[str, Any] | None = None
+    """As written. Only `turborx reproduce` reads it."""
     source: str = ""
+
+    @property
+    def has_several_runs(self) -> bool:
+        return bool(self.sweep or self.curves)
 
     @property
     def link_type(self) -> type[Link]:
@@ -69,11 +78,16 @@ class Scenario:
     def overridden(self, values: Mapping[str, Any], options: Mapping[str, Any]) -> "Scenario":
         given = {_key("key", key, KEYS): value for key, value in values.items()}
         gone = {*given, *options, *(rival for key in given for rival in _RIVALS.get(key, ()))}
+
+        def kept(table: dict[str, Any]) -> dict[str, Any]:
+            return {key: value for key, value in table.items() if key not in gone}
+
         return replace(
             self,
-            values={key: value for key, value in self.values.items() if key not in gone} | given,
+            values=kept(self.values) | given,
             options=self.options | dict(options),
-            sweep={key: value for key, value in self.sweep.items() if key not in gone},
+            sweep=kept(self.sweep),
+            curves={label: kept(curve) for label, curve in self.curves.items()},
         )
 
     def run(self, *, progress: bool = True) -> list[Results]:
@@ -86,12 +100,13 @@ class Scenario:
 
     def plans(self) -> Iterator[Plan]:
         load_code, load_formats, points = cache(LdpcCode.load), cache(as_formats), 0
-        runs = math.prod(map(len, self.sweep.values()))
-        for combination in itertools.product(*self.sweep.values()):
+        runs = _runs(self.sweep, self.curves)
+        for label, *combination in itertools.product(self.curves or [""], *self.sweep.values()):
             swept = dict(zip(self.sweep, combination, strict=True))
-            given = {key: x for key, x in self.values.items() if key in _OF_A_RUN} | swept
-            given = _keywords(given)
-            options = self.options | {k: given.pop(k) for k in swept if k not in _OF_A_RUN}
+            own = self.curves.get(label, {}) | swept
+            given = _keywords({key: x for key, x in self.values.items() if key in _OF_A_RUN} | own)
+            options = self.options | {k: given.pop(k) for k in own if k not in _OF_A_RUN}
+            swept = {"curve": label, **swept} if label else swept
             if "code" in given:
                 code = given.pop("code")
                 options["code"] = load_code(code) if isinstance(code, str) else code
@@ -129,28 +144,50 @@ def _scenario(document: dict[str, Any], folder: Path) -> Scenario:
     for key in document:
         if _spelled(key) in link_options - set(KEYS):
             raise ValueError(f"{key} is an option of a link, so it belongs under [set]")
-    values = _table("key", document, ("version", *KEYS, "set", "sweep"))
+    values = _table("key", document, ("version", *KEYS, "set", "sweep", "curve", "claim"))
     if (version := _checks.integer("version", values.pop("version", FILE_VERSION))) != FILE_VERSION:
         raise ValueError(f"this turborx reads scenario version {FILE_VERSION}, not {version}")
     if "link" not in values:
         raise ValueError('it must name a link, as in link = "ofdm-im"')
-    for key in values.keys() & set(_OF_A_RUN) - {"receiver", "arith", "ebn0", "snr"}:
+    for key in values.keys() & set(_OF_A_RUN) - _MAY_BE_LISTS:
         _require_one_value(key, values[key])
     link = Scenario(values).link_type
     known = [key for key in _parsing.defaults_of(link) if key != "code"]
     options = _table(f"{link.name} option", _fixed_table(values.pop("set", {})), known)
     sweep = _table("key to sweep", values.pop("sweep", {}), (*known, *_OF_A_RUN))
-    for key in sweep.keys() & {*values, *options}:
+    curves, claim = _curves(values.pop("curve", []), known), values.pop("claim", None)
+    for key in sweep.keys() & {*values, *options, *itertools.chain(*curves.values())}:
         raise ValueError(f"{key} is both given and swept")
     sweep = {key: _steps(key, given) for key, given in sweep.items()}
-    if (runs := math.prod(map(len, sweep.values()))) > MAX_RUNS:
+    if (runs := _runs(sweep, curves)) > MAX_RUNS:
         raise ValueError(f"the sweep has {runs} combinations, and the limit is {MAX_RUNS}")
     _checks.flag("json", values.get("json", False))
     return Scenario(
-        {key: _located(key, value, folder) for key, value in values.items()},
-        {key: _located(key, value, folder) for key, value in options.items()},
+        _all_located(values, folder),
+        _all_located(options, folder),
         {key: [_located(key, value, folder) for value in steps] for key, steps in sweep.items()},
+        {label: _all_located(curve, folder) for label, curve in curves.items()},
+        claim,
     )
+
+
+def _runs(sweep: dict[str, list[Any]], curves: dict[str, Any]) -> int:
+    return max(len(curves), 1) * math.prod(map(len, sweep.values()))
+
+
+def _curves(given: Any, options: list[str]) -> dict[str, dict[str, Any]]:
+    if not isinstance(given, list) or not all(isinstance(table, dict) for table in given):
+        raise ValueError("each curve must be a table of its own, under [[curve]]")
+    curves = {}
+    for table in given:
+        curve = _table("key of a curve", table, ("label", *options, *_OF_A_RUN))
+        label = curve.pop("label", None)
+        if not isinstance(label, str) or not label or label in curves:
+            raise ValueError("each curve needs a label of its own, in quotes")
+        for key in curve.keys() - _MAY_BE_LISTS:
+            _require_one_value(key, curve[key])
+        curves[label] = curve
+    return curves
 
 
 def _fixed_table(given: Any) -> Any:
@@ -195,6 +232,10 @@ def _steps(key: str, given: Any) -> list[Any]:
         raise ValueError(f"{key} must be swept over single values")
     whole = isinstance(given, str) and all(step.is_integer() for step in steps)
     return list(dict.fromkeys(map(int, steps) if whole else steps))
+
+
+def _all_located(table: dict[str, Any], folder: Path) -> dict[str, Any]:
+    return {key: _located(key, value, folder) for key, value in table.items()}
 
 
 def _located(key: str, value: Any, folder: Path) -> Any:

@@ -1,8 +1,8 @@
 """Monte Carlo error rates."""
 
 import itertools
-from collections.abc import Iterable, Sequence
-from contextlib import AbstractContextManager, ExitStack
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import AbstractContextManager, ExitStack, contextmanager
 from dataclasses import replace
 from typing import Any, Unpack
 
@@ -95,20 +95,13 @@ def run_plans(
     out: PathLike | None = None,
     progress: bool = True,
 ) -> list[Results]:
-    _check_cluster(plans, workers, cluster)
-    threads = thread_count(workers)
-    file = None if out is None else ResultsFile(out)
     points: list[list[Point]] = [[]]
     failure: Interrupted | Stopped
     try:
-        with ExitStack() as stack:
-            pool = (
-                stack.enter_context(_connected(cluster, threads)) if cluster else Threads(threads)
-            )
-            runner = Runner(pool, stack.enter_context(progress_bar(progress)), file)
+        with open_runner(plans, workers, cluster, out, progress=progress) as runner:
             for index, plan in enumerate(plans):
                 points += [[]] if index else []
-                _run(plan, runner, threads, points[-1])
+                _run(plan, runner, thread_count(workers), points[-1])
         return [_results(plan, counted) for plan, counted in zip(plans, points, strict=True)]
     except KeyboardInterrupt:
         failure = Interrupted()
@@ -117,6 +110,23 @@ def run_plans(
     failure.runs = [_results(plan, counted) for plan, counted in zip(plans, points, strict=False)]
     failure.runs[-1] = replace(failure.runs[-1], interrupted=True)
     raise failure from None
+
+
+@contextmanager
+def open_runner(
+    plans: Sequence[Plan],
+    workers: int | None,
+    cluster: str | None,
+    out: PathLike | None,
+    *,
+    progress: bool,
+) -> Iterator[Runner]:
+    _check_cluster(plans, workers, cluster)
+    threads = thread_count(workers)
+    file = None if out is None else ResultsFile(out)
+    with ExitStack() as stack:
+        pool = stack.enter_context(_connected(cluster, threads)) if cluster else Threads(threads)
+        yield Runner(pool, stack.enter_context(progress_bar(progress)), file)
 
 
 def _check_cluster(plans: Sequence[Plan], workers: int | None, cluster: str | None) -> None:

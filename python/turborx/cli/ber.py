@@ -73,7 +73,7 @@ def ber(
     if plot is not None and (
         records := [r for run in runs for p in run.points for r in p._records]
     ):
-        (merged(records) if scenario.sweep else runs[0]).plot(plot)
+        (merged(records) if scenario.has_several_runs else runs[0]).plot(plot)
     return status
 
 
@@ -119,7 +119,7 @@ def _run(scenario: Scenario) -> tuple[list[Results], int]:
 
 
 def _as_dict(runs: list[Results], scenario: Scenario) -> dict[str, Any]:
-    if not scenario.sweep:
+    if not scenario.has_several_runs:
         return runs[0].to_dict()
     whole: dict[str, Any] = {"interrupted": runs[-1].interrupted, "runs": [], "points": []}
     for run in runs:

@@ -13,6 +13,7 @@ from turborx.cli import (
     fit,
     hdl,
     listing,
+    reproduce,
     stored,
     version_line,
     wordlength,
@@ -37,6 +38,7 @@ app.command("wordlength")(wordlength.wordlength)
 app.command("fit")(fit.fit)
 app.command("tx")(acoustic.tx)
 app.command("rx")(acoustic.rx)
+app.command("reproduce")(reproduce.reproduce)
 app.command("list")(listing.list_contents)
 app.add_typer(hdl.app, name="hdl")
 

@@ -1,0 +1,1 @@
+"""Measures the papers' claims. docs/reproduction.md gives the method and the findings."""

@@ -1,0 +1,71 @@
+"""A finding's curves, with what was claimed and what was measured."""
+
+import textwrap
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.text import Text
+from matplotlib.ticker import MaxNLocator
+
+from turborx import _plots
+from turborx._text import PathLike
+from turborx.campaign.points import Point
+from turborx.reproduction import wording
+from turborx.reproduction.findings import Finding
+
+
+def plot(finding: Finding, path: PathLike) -> None:
+    _plots.save_or_show(lambda figure: _draw(finding, figure), path)
+
+
+def _draw(finding: Finding, figure: Figure) -> Figure:
+    claim = finding.claim
+    figure.set_size_inches(5.6, 4.2)
+    figure.set_layout_engine("constrained")
+    axes = figure.subplots()
+    for index, (label, points) in enumerate(finding.curves.items()):
+        if claim.measure == "rounds":
+            marks = list(enumerate(points[-1]._by_round(), 1))
+            _draw_curve(axes, [(float(x), point) for x, point in marks], label, index)
+        else:
+            marks_db = [(p.snr_db if claim.in_snr else p.ebn0_db, p) for p in points]
+            _draw_curve(axes, marks_db, label, index)
+    _draw_claim(axes, finding)
+    _plots.set_rate_axis(axes, "Bit error rate")
+    axes.legend(fontsize="small")
+    outcome = f"Claimed {wording.claimed(claim)}. Measured {wording.measured(finding)}"
+    lines = (claim.statement, f"{outcome}: {finding.verdict}.")
+    figure.suptitle("\n".join(textwrap.fill(line, 84) for line in lines), fontsize="small")
+    key = "Bars are 95 % intervals. An arrow is the bound of a point with no errors."
+    figure.supxlabel(key, fontsize="x-small", color="0.35")
+    for text in figure.findobj(Text):
+        text.set_parse_math(False)
+    return figure
+
+
+def _draw_curve(axes: Axes, marks: list[tuple[float, Point]], label: str, index: int) -> None:
+    style = _plots.series_style(index) | {"linestyle": ("-", "--", "-.")[index % 3]}
+    erred = [(x, p) for x, p in marks if p.bit_errors]
+    bars = [[p.ber - p.ber_low for _, p in erred], [p.ber_high - p.ber for _, p in erred]]
+    axes.errorbar(
+        [x for x, _ in erred], [p.ber for _, p in erred], bars, capsize=2, label=label, **style
+    )
+    for x, point in marks:
+        if not point.bit_errors:
+            axes.errorbar(x, point.ber_high, point.ber_high / 2, uplims=True, **style)
+
+
+def _draw_claim(axes: Axes, finding: Finding) -> None:
+    claim = finding.claim
+    line: _plots.Style = {"color": "black", "linewidth": 1, "linestyle": ":"}
+    if claim.measure == "rounds":
+        axes.set_xlabel("Turbo round")
+        axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+    else:
+        axes.set_xlabel("SNR (dB)" if claim.in_snr else "Eb/N0 (dB)")
+    if finding.rate:
+        axes.axhline(finding.rate, color="black", linewidth=0.7, label="measured here")
+    if claim.measure == "ber":
+        axes.axhline(claim.figure, label="claimed", **line)
+    elif claim.measure != "gap":
+        axes.axvline(claim.figure, label="claimed", **line)
