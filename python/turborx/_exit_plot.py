@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from matplotlib.figure import Figure
 
-from turborx._plots import save_or_show
+from turborx._plots import save_or_show, series_style
 from turborx._text import PathLike
 
 if TYPE_CHECKING:
@@ -22,8 +22,8 @@ def _draw(chart: "ExitChart", figure: Figure) -> Figure:
     figure.subplots_adjust(left=0.1, right=0.97, top=0.87, bottom=0.08)
     axes = figure.subplots()
     detector, decoder = np.array(chart.detector).T, np.array(chart.decoder).T
-    axes.plot(*detector, "-o", label=f"detector, {chart.receiver}")
-    axes.plot(*decoder[::-1], "--s", markerfacecolor="none", label="decoder")
+    axes.plot(*detector, label=f"detector, {chart.receiver}", **series_style(0))
+    axes.plot(*decoder[::-1], "--", fillstyle="none", label="decoder", **series_style(1))
     corners, prior = [(0.0, 0.0)], 0.0
     for step in chart.trajectory:
         corners += [(prior, step.detector), (step.decoder, step.detector)]

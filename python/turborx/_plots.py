@@ -1,4 +1,4 @@
-"""Error-rate curves."""
+"""Error-rate curves, and the styles and saving that every plot shares."""
 
 import math
 import textwrap
@@ -20,11 +20,15 @@ Marks = list[tuple[Any, Point]]
 
 SUFFIXES = (".png", ".svg", ".pdf")
 _MOST_LABELS = 22
-_STYLES: dict[str, Style] = {
-    "float": {"linestyle": "-", "marker": "o"},
-    "double": {"linestyle": ":", "marker": "x"},
-    "rtl": {"linestyle": ":", "marker": "+", "markersize": 11},
-    "fixed": {"linestyle": "--", "marker": "s", "markerfacecolor": "none"},
+# Dark and light in turn, for print.
+_COLOURS = ("#003f88", "#e8820c", "#1b7837", "#e377c2", "#000000", "#2fa8d5", "#b2182b")
+_MARKERS = "os^DvP*X<>p"
+# A series has one marker, so its arithmetics differ in line and fill. Hollow ones ring the others.
+_ARITHMETIC_STYLES: dict[str, Style] = {
+    "float": {"linestyle": "-", "markersize": 5.5},
+    "double": {"linestyle": ":", "fillstyle": "left", "markersize": 7.5},
+    "fixed": {"linestyle": "--", "fillstyle": "none", "markersize": 9},
+    "rtl": {"linestyle": "-.", "fillstyle": "none", "markersize": 13},
 }
 
 
@@ -59,6 +63,12 @@ def check_destination(path: PathLike) -> None:
         raise ValueError(f"cannot write {path}: {error.strerror}") from None
 
 
+def series_style(index: int) -> Style:
+    """A colour, and a marker that no other index has: a shape, or after those its number."""
+    marker = _MARKERS[index] if index < len(_MARKERS) else f"${index + 1}$"
+    return {"color": _COLOURS[index % len(_COLOURS)], "marker": marker}
+
+
 def plot(chart: Chart, path: PathLike | None) -> Figure:
     return save_or_show(lambda figure: _draw(chart, figure), path)
 
@@ -85,21 +95,22 @@ def _draw(chart: Chart, figure: Figure) -> Figure:
     all_axes = figure.subplots(1, panels, sharex=True, squeeze=False)[0]
     labels = list(dict.fromkeys(curve.label for curve in chart.curves))
     for index, curve in enumerate(chart.curves):
-        colour = index if len(labels) == 1 else labels.index(curve.label)
+        series = index if len(labels) == 1 else labels.index(curve.label)
         label = ", ".join(filter(None, (curve.label, curve.arith)))
-        style = _STYLES.get(curve.arith, _STYLES["float"]) | {"color": f"C{colour}", "label": label}
+        style = series_style(series) | _ARITHMETIC_STYLES.get(curve.arith, {}) | {"label": label}
         marks = [(x, p) for x, p in zip(curve.x, curve.points, strict=True) if x != math.inf]
         for axes, draw in zip(all_axes, (_draw_ber, _draw_fer, _draw_nmse), strict=False):
             draw(axes, marks, style)
     for axes, label in zip(all_axes, ("Bit error rate", "Frame error rate"), strict=False):
-        _set_rate_axis(axes, label)
+        set_rate_axis(axes, label)
     for axes in all_axes[2:]:
         _draw_bounds(axes, chart)
     _annotate(figure, list(all_axes), chart)
     return figure
 
 
-def _set_rate_axis(axes: Axes, label: str) -> None:
+def set_rate_axis(axes: Axes, label: str) -> None:
+    """Makes y a log axis down to the least rate drawn, so call it after drawing."""
     axes.set(ylabel=label, yscale="log")
     # Typeset powers of ten would take longer than all the rest, and Ctrl-C waits for the plot.
     axes.yaxis.set_major_formatter(lambda rate, _: f"1e{math.log10(rate):.0f}")
@@ -112,7 +123,7 @@ def _set_rate_axis(axes: Axes, label: str) -> None:
 def _bars(axes: Axes, rows: list[tuple[Any, float, float, float]], style: Style) -> None:
     """Each row is x, y, and the bar's reach below and above."""
     x, y, below, above = ([row[i] for row in rows] for i in range(4))
-    axes.errorbar(x, y, [below, above], capsize=3, **style)
+    axes.errorbar(x, y, [below, above], capsize=2, elinewidth=0.7, **style)
 
 
 def _draw_ber(axes: Axes, marks: Marks, style: Style) -> None:
@@ -123,9 +134,12 @@ def _draw_ber(axes: Axes, marks: Marks, style: Style) -> None:
 def _draw_fer(axes: Axes, marks: Marks, style: Style) -> None:
     rows = [(x, p.fer, p.fer - p.fer_low, p.fer_high - p.fer) for x, p in marks if p.frame_errors]
     _bars(axes, rows, style)
-    clean = [(x, p) for x, p in marks if not p.frame_errors]
-    bound: Style = style | {"linestyle": "none", "marker": "v", "markersize": 8}
-    axes.plot([x for x, _ in clean], [p.fer_high for _, p in clean], **bound)
+    clean = [(x, p.fer_high) for x, p in marks if not p.frame_errors]
+    places, bounds = [x for x, _ in clean], [bound for _, bound in clean]
+    if clean:
+        arrows = [bound / 3 for bound in bounds]
+        axes.errorbar(places, bounds, arrows, uplims=True, fmt="none", color=style["color"])
+    axes.plot(places, bounds, **style | {"linestyle": "none"})
 
 
 def _draw_nmse(axes: Axes, marks: Marks, style: Style) -> None:
@@ -151,19 +165,22 @@ def _draw_bounds(axes: Axes, chart: Chart) -> None:
 
 def _add_legend(figure: Figure, ber_axes: Axes) -> None:
     """A long one goes beside the panels, where it hides nothing."""
-    handles: list[Any] = ber_axes.containers[:_MOST_LABELS]
-    labels = [str(handle.get_label()) for handle in handles]
-    if len(labels) <= 6 and max(map(len, labels)) <= 36:
-        ber_axes.legend(handles, labels, loc="lower left", fontsize="small")
+    curves: list[Any] = ber_axes.containers[:_MOST_LABELS]
+    labels = [str(curve.get_label()) for curve in curves]
+    # Without its bars, and long enough, a sample shows its marker and its dashes.
+    handles = [curve.lines[0] for curve in curves]
+    look: Style = {"fontsize": "small", "handlelength": 4}
+    if len(labels) <= 4 and max(map(len, labels)) <= 36:
+        ber_axes.legend(handles, labels, loc="lower left", **look)
         return
     labels = [textwrap.shorten(label, 90) for label in labels]
-    (width, height), extra = figure.get_size_inches(), 0.7 + 0.065 * max(map(len, labels))
+    (width, height), extra = figure.get_size_inches(), 0.95 + 0.065 * max(map(len, labels))
     figure.set_size_inches(width + extra, height)
     figure.subplots_adjust(
         left=0.07 * width / (width + extra), right=0.98 * width / (width + extra)
     )
     title = f"The first {_MOST_LABELS} curves" if ber_axes.containers[_MOST_LABELS:] else None
-    figure.legend(handles, labels, loc="center right", fontsize="small", title=title)
+    figure.legend(handles, labels, loc="center right", title=title, **look)
 
 
 def _annotate(figure: Figure, all_axes: list[Axes], chart: Chart) -> None:
@@ -176,7 +193,9 @@ def _annotate(figure: Figure, all_axes: list[Axes], chart: Chart) -> None:
     if chart.curves:
         _add_legend(figure, all_axes[0])
 
-    key = "Bars are 95 % intervals. A triangle is the upper bound of a point with no errors."
+    key = "Bars are 95 % intervals."
+    if not chart.ber_only:
+        key += " An arrow hangs from the upper bound of a point with no errors."
     figure.text(0.98, 0.02, key, ha="right", fontsize="small", color="0.35")
     if chart.losses:
         all_axes[1].text(

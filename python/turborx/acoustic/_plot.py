@@ -62,4 +62,4 @@ def _draw_channel(axes: Axes, report: "Report") -> None:
         vmax=0,
     )
     axes.set(ylabel="Delay from before the first arrival (ms)", title="Estimated channel")
-    axes.figure.colorbar(image, ax=axes, label="dB below the block's strongest path")
+    axes.figure.colorbar(image, ax=axes, label="Power over the block's strongest path (dB)")

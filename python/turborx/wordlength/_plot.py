@@ -2,14 +2,14 @@
 
 import math
 import textwrap
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from turborx._plots import save_or_show
+from turborx._plots import Style, save_or_show, series_style
 from turborx._text import PathLike
 
 if TYPE_CHECKING:
@@ -45,12 +45,10 @@ def _draw(found: "WordLengths", figure: Figure) -> Figure:
 
 def _draw_signal(axes: Axes, signal: "SignalReport", budget_db: float) -> None:
     top = _TOP * budget_db
-    curves: list[tuple[dict[int, float], dict[str, Any]]] = [
-        (signal.fraction_losses, {"label": "fewer fraction bits", "marker": "o"}),
-        (
-            signal.whole_losses,
-            {"label": "fewer whole bits", "marker": "s", "linestyle": "--", "fillstyle": "none"},
-        ),
+    hollow: Style = {"linestyle": "--", "fillstyle": "none"}
+    curves = [
+        (signal.fraction_losses, series_style(0) | {"label": "fewer fraction bits"}),
+        (signal.whole_losses, series_style(1) | hollow | {"label": "fewer whole bits"}),
     ]
     for losses, style in curves:
         axes.plot(list(losses), np.minimum(list(losses.values()), top), markersize=4, **style)
@@ -58,7 +56,7 @@ def _draw_signal(axes: Axes, signal: "SignalReport", budget_db: float) -> None:
     axes.plot(beyond, [top] * len(beyond), "k^", label="higher still, or fails")
     axes.axhline(budget_db, color="k", linestyle=":", label="the whole budget")
     axes.axvline(
-        signal.chosen.word, color="0.6", linewidth=3, zorder=0, label="chosen, both ends cut"
+        signal.chosen.word, color="0.82", linewidth=7, zorder=0, label="chosen, both ends cut"
     )
     axes.set_title(f"{signal.name}: {signal.chosen}", fontsize="small")
     axes.set_ylim(-0.15 * budget_db, 1.1 * top)
