@@ -21,12 +21,20 @@ class DecoderKeywords(TypedDict, total=False):
 
 @dataclass(frozen=True)
 class DecoderSettings:
+    """The decoder's keywords, checked and with their defaults filled in."""
+
     rule: str
+    """"min-sum" or "sum-product"."""
     schedule: str
+    """"layered" or "flooding"."""
     iterations: int
+    """The most in one decode."""
     early_stop: bool
+    """Whether a decode ends once every check holds."""
     factor: float | None
+    """Min-sum's magnitude is max(0, factor * (min - offset)). None for sum-product."""
     offset: float | None
+    """In LLR units. None for sum-product."""
 
     @classmethod
     def of(cls, **given: Unpack[DecoderKeywords]) -> Self:
@@ -48,6 +56,7 @@ class DecoderSettings:
         return settings
 
     def native(self) -> _core.DecoderOptions:
+        """The same, as the C++ core takes them."""
         return _core.DecoderOptions(
             sum_product=self.rule == "sum-product",
             flooding=self.schedule == "flooding",

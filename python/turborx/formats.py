@@ -18,8 +18,11 @@ class Format(NamedTuple):
     """A word w stands for w / 2**fraction."""
 
     word: int
+    """Bits in all, with any sign bit."""
     fraction: int
+    """Bits after the binary point."""
     signed: bool
+    """Whether it is two's complement."""
 
     def __str__(self) -> str:
         return f"{'s' if self.signed else 'u'}{self.word}.{self.fraction}"

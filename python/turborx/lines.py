@@ -13,17 +13,19 @@ class LineSpectrum:
     """Sample n is the sum of amplitudes * exp(2j * pi * frequencies * n), plus noise."""
 
     frequencies: NDArray[np.float64]
-    """In cycles a sample, rising from -0.5."""
+    """(lines,) in cycles a sample, rising from -0.5."""
     amplitudes: NDArray[np.complex128]
+    """(lines,) complex amplitudes at index 0, in the samples' units."""
     deviations: NDArray[np.float64]
-    """Each frequency's standard deviation, were the other lines known."""
+    """(lines,) standard deviations in cycles a sample, each as if the other lines were known."""
     noise_var: float
+    """The estimated noise variance of a complex sample."""
 
 
 def valse(
     samples: ArrayLike, *, indices: ArrayLike | None = None, max_lines: int = 32
 ) -> LineSpectrum:
-    """Finds the complex sinusoids in white noise, and how many there are.
+    """Finds up to `max_lines` complex sinusoids in `samples`, of shape (n,), in white noise.
 
     `indices` are the rising whole numbers at which the samples were taken: by default 0, 1, ...
 

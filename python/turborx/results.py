@@ -20,14 +20,24 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, kw_only=True)
 class Results:
+    """What `simulate` counted on one link, and the settings that it ran with."""
+
     link: Link
+    """The link, with its options and code."""
     points: tuple[Point, ...]
+    """One for each receiver, arithmetic and Eb/N0."""
     decoder: DecoderSettings
+    """The decoder's settings."""
     outer: int
+    """The most turbo rounds for a frame."""
     formats: Formats = field(repr=False)
+    """The word lengths for fixed point."""
     seed: int
+    """What decided every frame's bits, channel and noise."""
     isa: str
+    """The instruction set in use on this machine."""
     interrupted: bool = False
+    """Whether Ctrl-C or a failure cut the run short."""
     sweep: dict[str, Any] = field(default_factory=dict)
     """The values that a scenario's sweep gave this run."""
 

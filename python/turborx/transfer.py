@@ -30,14 +30,18 @@ class Transfer(NamedTuple):
     """Mutual information with the code bits, in bits."""
 
     prior: float
+    """Of the LLRs that went in, from 0 to 1."""
     extrinsic: float
+    """Of the extrinsic LLRs that came out."""
 
 
 class Round(NamedTuple):
     """The mutual information out of each side, in one round of the turbo loop."""
 
     detector: float
+    """From the detector, in bits."""
     decoder: float
+    """From the decoder, in bits."""
     decoded: int
     """Frames that have been decoded correctly by now."""
 
@@ -47,22 +51,37 @@ class Experiment:
     """What a chart was measured on."""
 
     link: Link
+    """The link, with its options and code."""
     receiver: str
+    """The receiver whose detector was measured."""
     arith: str
+    """"float", "double" or "fixed"."""
     ebn0_db: float
+    """Eb/N0 in dB."""
     frames: int
+    """For each point of a curve, and for the trajectory."""
     passes: int
+    """Times that the detector got each prior."""
     outer: int
+    """The most rounds of the trajectory."""
     seed: int
+    """What decided the frames and the priors."""
     settings: DecoderSettings
+    """The decoder's settings."""
     formats: Formats = field(repr=False)
+    """The word lengths for fixed point."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class ExitChart(Experiment):
+    """The result of `exit_chart`."""
+
     detector: tuple[Transfer, ...]
+    """The detector's curve, by rising prior."""
     decoder: tuple[Transfer, ...]
+    """The decoder's curve, by rising prior."""
     trajectory: tuple[Round, ...]
+    """What the real turbo loop exchanged, round by round."""
 
     def plot(self, path: PathLike | None = None) -> "Figure":
         """Draws the chart, and saves it to `path` or else shows it."""

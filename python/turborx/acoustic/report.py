@@ -16,15 +16,18 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, kw_only=True)
 class Block:
+    """What was measured on one OFDM block."""
+
     time: float
     """Seconds into the recording."""
     snr_db: float
-    """Of a pilot or data tone."""
+    """Of a pilot or data tone, in dB."""
     doppler_scale: float
-    """Its packet's. It is positive when the two ends draw closer."""
+    """Its packet's speed over that of sound; positive when the two ends draw closer."""
     offset_hz: float
-    """What that scale left of the carrier's shift."""
+    """What that scale left of the carrier's shift, in hertz."""
     paths: int
+    """Paths in the channel estimate."""
     frame: int | None
     """Its frame's number in the payload, or None if the CRC failed."""
     profile: NDArray[np.float32] = field(repr=False, compare=False)
@@ -32,19 +35,27 @@ class Block:
 
     @property
     def crc_ok(self) -> bool:
+        """Whether its frame passed the CRC."""
         return self.frame is not None
 
     def to_dict(self) -> dict[str, Any]:
+        """An item of `blocks` in `turborx rx --json`."""
         names = [f.name for f in dataclasses.fields(self) if f.repr]
         return {name: getattr(self, name) for name in [*names, "crc_ok"]}
 
 
 @dataclass(frozen=True, kw_only=True)
 class Report:
+    """The result of `receive`."""
+
     link: Underwater = field(repr=False)
+    """The link that it was decoded as."""
     seconds: float
+    """The recording's length."""
     channel: int
+    """Which of the recording's channels was decoded, from 0."""
     blocks: tuple[Block, ...] = field(repr=False)
+    """Those that were heard, in order of time."""
     payload: bytes | None = field(repr=False)
     """None unless it is whole and its checksum holds."""
     partial: bytes | None = field(repr=False)
@@ -52,10 +63,13 @@ class Report:
     missing: tuple[tuple[int, int], ...]
     """Byte ranges, each from its start to before its stop."""
     problems: tuple[str, ...]
+    """What went wrong, as sentences."""
     notes: tuple[str, ...]
+    """What else is worth knowing, as sentences."""
 
     @property
     def ok(self) -> bool:
+        """Whether there are no `problems`."""
         return not self.problems
 
     def plot(self, path: PathLike | None = None) -> "Figure":

@@ -18,11 +18,17 @@ class Loss:
     """How much more Eb/N0 fixed point needs than `reference` for one FER, with a 95 % interval."""
 
     receiver: str
+    """The receiver's name."""
     reference: str
+    """"float" or "double"."""
     fer: float
+    """The frame error rate at which the two curves are compared."""
     loss_db: float
+    """In dB; positive when fixed point is worse."""
     loss_low_db: float
+    """The interval's lower end, in dB."""
     loss_high_db: float
+    """Its upper end, in dB."""
 
     def __str__(self) -> str:
         margin = self.loss_high_db - self.loss_db

@@ -21,61 +21,90 @@ _COPIED = (
 
 @dataclass(frozen=True, kw_only=True)
 class Point:
-    """One receiver and arithmetic at one Eb/N0. docs/simulation.md describes the fields."""
+    """The counts of one receiver and arithmetic at one Eb/N0."""
 
     link: str
+    """The link's name."""
     receiver: str
+    """The receiver's name."""
     arith: str
+    """"float", "double", "fixed" or "rtl"."""
     csi: str
+    """Whether the receiver had the channel "known" or "estimated"."""
     ebn0_db: float
+    """Eb/N0 in dB; infinite for no noise."""
     snr_db: float
+    """The SNR in dB of a sample, or in `underwater` of an active tone."""
     frames: int
+    """Frames counted."""
     frame_errors: int
+    """Frames with any wrong information bit."""
     undetected_errors: int
+    """Those of them that passed every check."""
     bits: int
+    """Information bits counted."""
     bit_errors: int
+    """Wrong information bits."""
     mean_iterations: float
+    """Decoder iterations a frame, over all rounds."""
     mean_rounds: float
+    """Turbo rounds a frame."""
     seconds: float
+    """Elapsed time."""
     cpu_seconds: float
+    """CPU time of the whole process, or of a cluster's threads."""
     saturations: dict[str, int]
+    """Fixed-point overflows by signal, over all frames."""
     fixed_stages: tuple[str, ...]
+    """The receiver's stages that ran in fixed point."""
     float_stages: tuple[str, ...]
+    """Those that ran in floating point."""
     rtl_stages: tuple[str, ...]
+    """The fixed-point stages that ran in a simulated core."""
     channel_nmse_db: float | None = None
+    """The channel estimate's squared error over the channel's energy, in dB, if there is one."""
     channel_crlb_db: float | None = None
+    """The Cramér-Rao bound on that, in dB, where the link has one."""
     channel_bayesian_bound_db: float | None = None
+    """The Bayesian bound on it, likewise."""
     failed_frames: tuple[int, ...] = field(repr=False)
+    """The numbers of the first 1,000, for `link.replay`. Empty if several seeds are added up."""
     _counts: Counts = field(repr=False, compare=False)
     _records: tuple[Record, ...] = field(repr=False, compare=False)
 
     @property
     def fer(self) -> float:
+        """The frame error rate."""
         return self.frame_errors / self.frames
 
     @property
     def fer_low(self) -> float:
+        """The lower end of the FER's 95 % Clopper-Pearson interval."""
         return _statistics.binomial_interval(self.frame_errors, self.frames)[0]
 
     @property
     def fer_high(self) -> float:
+        """Its upper end, which with no errors bounds the BER too."""
         return _statistics.binomial_interval(self.frame_errors, self.frames)[1]
 
     @property
     def ber(self) -> float:
+        """The error rate of the information bits."""
         return self.bit_errors / self.bits
 
     @property
     def ber_low(self) -> float:
+        """The lower end of the BER's 95 % interval, which allows for bursts."""
         return self._ber_interval()[0]
 
     @property
     def ber_high(self) -> float:
+        """Its upper end."""
         return self._ber_interval()[1]
 
     @property
     def ber_by_round(self) -> tuple[float, ...]:
-        """After each turbo round, up to the last that any frame ran."""
+        """The BER after each turbo round, up to the last that any frame ran."""
         return tuple(point.ber for point in self._by_round())
 
     def _by_round(self) -> "list[Point]":
@@ -110,6 +139,7 @@ class Point:
         return -10 * math.log10(low), 10 * math.log10(high)
 
     def to_dict(self) -> dict[str, Any]:
+        """An item of `points` in `turborx ber --json`. An infinite level is None."""
         names = [f.name for f in dataclasses.fields(self) if not f.name.startswith("_")]
         row = {name: getattr(self, name) for name in [*names, *_RATES]}
         # JSON has no infinity.

@@ -20,7 +20,9 @@ if TYPE_CHECKING:
 FAILED = 1
 _GAPS_SHOWN = 8
 
-LinkName = Annotated[str, typer.Argument(metavar="LINK", help="underwater")]
+LinkName = Annotated[
+    str, typer.Argument(metavar="LINK", help="underwater, the one link with recordings.")
+]
 
 
 def tx(

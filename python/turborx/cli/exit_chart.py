@@ -12,7 +12,7 @@ from turborx.cli.report import say, table
 
 def exit_chart(
     link: flags.LinkName,
-    ebn0: Annotated[float, option("DB", "Eb/N0.")],
+    ebn0: Annotated[float, option("DB", "The Eb/N0 at which the detector is measured.")],
     settings: flags.Settings = None,
     code: flags.Code = None,
     receiver: Annotated[str | None, option("NAME", "Default: the link's first.")] = None,

@@ -24,14 +24,18 @@ from turborx.formats import FormatsLike, native_numerics, with_named_saturations
 
 @dataclass(frozen=True, eq=False)
 class Decoded:
+    """The result of `LdpcCode.decode`."""
+
     bits: NDArray[np.uint8]
     """(frames, k) information bits."""
     llr: NDArray[np.floating[Any]]
-    """(frames, n) posterior LLRs."""
+    """(frames, n) posterior LLRs, log P(0)/P(1)."""
     ok: NDArray[np.bool_]
-    """Whether every check holds."""
+    """(frames,): whether every check holds."""
     iterations: NDArray[np.int32]
+    """(frames,) iterations run."""
     saturations: dict[str, int]
+    """Fixed-point overflows by signal, over the whole call."""
 
 
 class LdpcCode:
@@ -136,26 +140,27 @@ class LdpcCode:
 
     @property
     def name(self) -> str:
+        """As it was loaded or given; by default "(n, k)"."""
         return self._name
 
     @property
     def n(self) -> int:
-        """The bits that are sent."""
+        """The number of bits that are sent."""
         return self._sent.size
 
     @property
     def k(self) -> int:
-        """The matrix's columns less its rank over GF(2)."""
+        """The number of information bits: the matrix's columns less its rank over GF(2)."""
         return self._information.size
 
     @property
     def parity_check(self) -> scipy.sparse.csr_array:
-        """With a column for each punctured bit too."""
+        """H, of shape (checks, columns), with a column for each punctured bit too."""
         return self._matrix.copy()
 
     @property
     def sent_positions(self) -> NDArray[np.int64]:
-        """The n columns that are not punctured."""
+        """(n,): the columns that are not punctured."""
         return self._sent.copy()
 
     @cached_property
@@ -172,7 +177,7 @@ class LdpcCode:
 
     @property
     def information_positions(self) -> NDArray[np.int64]:
-        """The columns that hold the information bits: the first k, if H allows."""
+        """(k,): the columns that hold the information bits; the first k, if H allows."""
         return self._information.copy()
 
     def encode(self, bits: ArrayLike) -> NDArray[np.uint8]:

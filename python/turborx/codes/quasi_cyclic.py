@@ -36,7 +36,9 @@ class BaseMatrix:
     """H in z by z blocks. Shift s puts row r's one in column (r + s) mod z; -1 is a zero block."""
 
     shifts: NDArray[np.int64]
+    """(block rows, block columns), from -1 to z - 1."""
     z: int
+    """A block's side."""
 
     def __post_init__(self) -> None:
         z = _checks.integer("z", self.z, 1, _core.MAX_SIDE)
@@ -48,6 +50,7 @@ class BaseMatrix:
         self.shifts.flags.writeable = False
 
     def expand(self) -> scipy.sparse.csr_array:
+        """H itself, with z rows and z columns for each of `shifts`."""
         z = self.z
         block_rows, block_columns = np.nonzero(self.shifts != EMPTY)
         shape = (self.shifts.shape[0] * z, self.shifts.shape[1] * z)

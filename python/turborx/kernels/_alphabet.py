@@ -19,6 +19,13 @@ class Alphabet:
     array([[ 0.,  0., -1.,  0.]], dtype=float32)
     """
 
+    modes: tuple[NDArray[np.complex128], ...]
+    """Each constellation's points."""
+    patterns: NDArray[np.int64]
+    """(patterns, slots) indices into `modes`, or -1."""
+    by_mode: bool
+    """Whether bits fill the slots mode by mode."""
+
     def __init__(
         self, modes: Sequence[ArrayLike], patterns: ArrayLike, by_mode: bool = False
     ) -> None:
@@ -27,7 +34,7 @@ class Alphabet:
         table = _checks.array("patterns", patterns, np.float64, (None, None))
         if not np.isin(table, np.arange(-1, len(self.modes))).all():
             raise ValueError("patterns must hold indices into modes, or -1 for an idle slot")
-        self.patterns: NDArray[np.int64] = table.astype(np.int64)
+        self.patterns = table.astype(np.int64)
         self._by_axis = self._native(split_axes=True)
 
     @classmethod
@@ -44,19 +51,21 @@ class Alphabet:
 
     @property
     def slots(self) -> int:
+        """Symbols in a subblock, idle ones included."""
         return int(self.patterns.shape[1])
 
     @property
     def bits(self) -> int:
+        """Bits in a subblock, index bits included."""
         return self._by_axis.bits
 
     @property
     def points(self) -> NDArray[np.complex128]:
-        """Those of each mode in turn."""
+        """(points,): those of each mode in turn."""
         return np.concatenate(self.modes)
 
     def map(self, bits: ArrayLike) -> NDArray[np.complex64]:
-        """(subblocks, bits) to (subblocks, slots)."""
+        """(subblocks, bits) zeros and ones to (subblocks, slots) symbols."""
         return self._by_axis.map(_checks.bits("bits", bits, self.bits))
 
     def __reduce__(self) -> tuple[Any, ...]:

@@ -18,15 +18,21 @@ from turborx.kernels._arrays import (
 
 @dataclass(frozen=True, eq=False)
 class BpmfOutput:
+    """The result of `bpmf`. What a model does not give is None."""
+
     phasor: Complexes
-    """The posterior mean of exp(j theta)."""
+    """(blocks, size) posterior means of exp(j theta)."""
     derotated: Complexes
+    """(blocks, size): `received` with the phase taken out."""
     derotated_variance: Reals
-    """Wiener and DCT: the noise on `derotated`. Tikhonov: what the phase's uncertainty adds."""
+    """(blocks, size). Wiener and DCT: the noise on `derotated`. Tikhonov: what the phase's
+    uncertainty adds."""
     saturations: dict[str, int]
+    """Fixed-point overflows by signal, over the whole call."""
     angle: Reals | None = None
-    """Wiener: the posterior mean of theta."""
+    """Wiener: (blocks, size) posterior means of theta, in radians."""
     angle_variance: Reals | None = None
+    """Wiener: (blocks, size) variances of theta, in square radians."""
     leaving: Complexes | None = None
     """Tikhonov: (blocks, 2), the block's messages about its first and its last phase."""
 
@@ -52,7 +58,7 @@ def bpmf(
 
     - "tikhonov": a random walk with `step_variance`, in square radians. `arriving` holds
       (blocks, 2) Tikhonov messages about the first and the last phase.
-    - "wiener": the same walk, linearised about the angles `start`. It reads the first column of
+    - "wiener": the same walk, linearised about `start`, in radians. It reads the first column of
       `arriving` only, and is the only model whose size need not be a power of two.
     - "dct": `dct_terms` cosines, given `expected_var`. Unless `dct_exact`, their normal matrix
       is taken as diagonal.

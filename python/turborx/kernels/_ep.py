@@ -15,17 +15,22 @@ _CERTAIN = 1e4
 
 @dataclass(frozen=True, eq=False)
 class EpOutput:
+    """The result of `ep`."""
+
     extrinsic: Reals
-    """(subblocks, bits) LLRs."""
+    """(subblocks, bits) LLRs, log P(0)/P(1), each without its own prior."""
     mean: Complexes
     """(subblocks, slots) posterior means."""
     variance: Reals
+    """(subblocks, slots) posterior variances."""
     log_evidence: Reals
-    """(subblocks,): the log of the posterior's normaliser."""
+    """(subblocks,): the natural log of the posterior's normaliser."""
     saturations: dict[str, int]
+    """Fixed-point overflows by signal, over the whole call."""
     divided_mean: Complexes | None = None
-    """The posterior divided by the Gaussian message, if there was one."""
+    """(subblocks, slots) means of the posterior over the Gaussian message, if there was one."""
     divided_variance: Reals | None = None
+    """(subblocks, slots) variances of the same."""
     probability: Reals | None = None
     """(subblocks, slots, points) posteriors, if `log_likelihood` was given."""
 

@@ -16,21 +16,26 @@ from turborx.kernels._arrays import (
 
 @dataclass(frozen=True, eq=False)
 class GampOutput:
+    """The result of `gamp`."""
+
     prediction: Complexes
-    """z as x predicts it, less the Onsager term."""
+    """(blocks, size): z as x predicts it, less the Onsager term."""
     prediction_variance: Reals
-    """(blocks,)"""
+    """(blocks,): the variance of each sample of that."""
     posterior: Complexes
-    """z given the observation too."""
+    """(blocks, size) means of z, given the observation too."""
     posterior_variance: Reals
+    """(blocks, size) variances of the same."""
     residual: Complexes
-    """GAMP's zeta over `residual_precision`. Pass both to the next call."""
+    """(blocks, size): GAMP's zeta over `residual_precision`. Pass both to the next call."""
     residual_precision: Reals
-    """(blocks,)"""
+    """(blocks,): the mean of 1 / (prediction_variance + observed_variance)."""
     weighted_mean: Complexes
-    """With `precision`, the message to x, as `ep` takes it."""
+    """(blocks, size): the message to x, as its mean times its precision, which `ep` takes."""
     precision: Reals
+    """(blocks, size): 1 / that message's variance."""
     saturations: dict[str, int]
+    """Fixed-point overflows by signal, over the whole call."""
 
 
 def gamp(

@@ -13,6 +13,8 @@ from turborx.formats import FormatsLike
 
 @dataclass(frozen=True, eq=False)
 class LdpcOutput(Decoded):
+    """The result of `ldpc`. LLRs and messages are log P(0)/P(1)."""
+
     extrinsic: NDArray[np.floating[Any]]
     """(frames, n): the sum of each bit's check messages."""
     messages: NDArray[np.floating[Any]]
@@ -30,7 +32,8 @@ def ldpc(
 ) -> LdpcOutput:
     """Soft-in soft-out decoding: `LdpcCode.decode` with what a turbo loop needs.
 
-    Pass an earlier call's `messages` to carry on from them with new LLRs.
+    `llr` is (frames, n) values of log P(0)/P(1). Pass an earlier call's `messages`, of shape
+    (frames, edges), to carry on from them with new LLRs.
     """
     _checks.instance("code", code, LdpcCode)
     out = code._run_decoder(llr, arith, formats, DecoderSettings.of(**decoder), messages)

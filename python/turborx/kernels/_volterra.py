@@ -16,9 +16,12 @@ _LARGEST = 100.0
 
 @dataclass(frozen=True, eq=False)
 class VolterraOutput:
+    """The result of `volterra`."""
+
     log_likelihood: Reals
-    """(frames, symbols, points), relative to a symbol of zero."""
+    """(frames, symbols, points) natural logs, relative to a symbol of zero."""
     saturations: dict[str, int]
+    """Fixed-point overflows by signal, over the whole call."""
 
 
 def volterra(

@@ -27,12 +27,16 @@ _LEAD_SECONDS = 1e-3
 
 @dataclass(frozen=True, eq=False)
 class Responses:
+    """Measured impulse responses, checked and fitted to one link."""
+
     name: str
+    """Their file, or "responses" for an array."""
     taps: NDArray[Any] = field(repr=False)
-    """(responses, taps), as given."""
+    """(responses, taps), each scaled to a peak of about 1, and cut to a symbol if longer."""
     passband_rate: float | None
-    """Of a sound file. Other taps are baseband."""
+    """In hertz, of a sound file. Other taps are baseband."""
     on_tones: NDArray[np.complex64] = field(repr=False)
+    """(responses, tones) gains, with each response moved into the prefix."""
 
     @property
     def _digest(self) -> bytes:

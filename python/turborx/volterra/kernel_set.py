@@ -107,18 +107,22 @@ class VolterraKernels(Mapping[str, complex]):
         return sum(parts, np.zeros_like(x))
 
     def nmse_db(self, sent: ArrayLike, received: ArrayLike) -> float:
-        """The error's power over that of `received`, leaving out the first `memory` samples."""
+        """The model's error power over that of `received`, in dB.
+
+        Both signals have shape (samples,). The first `memory` samples are left out.
+        """
         x, y = _recording(sent, received, self.memory + 1)
         error, power = (float(np.sum(abs(z[self.memory :]) ** 2)) for z in (self.apply(x) - y, y))
         return float(10 * np.log10(max(error / max(power, 1e-300), 1e-30)))
 
     @property
     def name(self) -> str:
+        """ "built-in", its file's name or the one given; by default, how many terms it has."""
         return self._name
 
     @property
     def memory(self) -> int:
-        """The longest lag."""
+        """The longest lag, in samples."""
         return max(map(max, self._by_lags))
 
     def __getitem__(self, term: str) -> complex:

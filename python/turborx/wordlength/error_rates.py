@@ -39,24 +39,29 @@ class Confirmation:
     """A receiver's loss with one set of formats, on frames that the search did not see."""
 
     receiver: str
+    """The receiver's name."""
     seed: int
+    """Of those frames."""
     frames: int
     """At each Eb/N0."""
     ebn0_db: float
-    """Where float crosses the target FER."""
+    """The Eb/N0 in dB at which float crosses the target FER."""
     loss_db: float
-    """Infinite if fixed point never reached the target."""
+    """How many dB more fixed point needs; infinite if it never reached the target."""
     loss_low_db: float
+    """The lower end of the loss's 95 % interval, in dB."""
     loss_high_db: float
+    """Its upper end, in dB."""
     extra_errors_above: int
     """Of 1,000 frames 3 and 10 dB higher, how many fixed point lost and float did not."""
 
     def holds(self, budget_db: float) -> bool:
+        """Whether the whole interval is within the budget, with no error floor."""
         return self.loss_high_db <= budget_db and not self.has_floor
 
     @property
     def has_floor(self) -> bool:
-        """Whether those are too many to be chance."""
+        """Whether `extra_errors_above` are too many to be chance."""
         return self.extra_errors_above > 3
 
 

@@ -20,10 +20,14 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, kw_only=True)
 class SignalReport:
+    """What the search found for one signal."""
+
     name: str
+    """As in a formats file."""
     start: Format
     """Its format while the others were tried."""
     chosen: Format
+    """Its format in the result."""
     bit_cost: int
     """The logic and memory that a bit takes, as a number of LUTs."""
     range: float
@@ -40,9 +44,11 @@ class WordLengths:
     """The result of `find_word_lengths`."""
 
     max_loss_db: float
+    """The budget: how much more Eb/N0 fixed point may need than float, in dB."""
     at_fer: float
+    """The frame error rate at which losses are measured."""
     formats: Formats
-    """If the budget is not `met`, the longest that were tried."""
+    """Those chosen; or if the budget is not `met`, the longest that were tried."""
     confirmations: tuple[Confirmation, ...]
     """For each receiver, the measured loss in dB with its 95 % interval."""
     signals: tuple[SignalReport, ...] = field(repr=False)
@@ -59,6 +65,7 @@ class WordLengths:
         formats: Formats,
         confirmations: tuple[Confirmation, ...],
     ) -> Self:
+        """Puts a search's findings together. `find_word_lengths` calls it."""
         costs = bit_costs(waterfall.task.link.name)
         ends = {(name, p.knob.end): p for p in profiles for name in p.knob.signals}
 
