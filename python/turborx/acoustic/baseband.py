@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import fft
 
+from turborx._sound.recordings import Recording
 from turborx.acoustic.packets import Complexes, PacketShape, interpolate, phasors
-from turborx.acoustic.recordings import Recording
 
 OVERSAMPLING = 2
 """Of what `Stretch.resampled` gives. At 1, noise beside the band would fold into it."""

@@ -7,13 +7,13 @@ from typing import Unpack
 
 from turborx import _checks
 from turborx._decoder import DecoderKeywords, DecoderSettings
+from turborx._sound.recordings import Recording, open_recording
 from turborx._text import PathLike
 from turborx.acoustic.baseband import Hydrophone
 from turborx.acoustic.chirps import Survey, survey
 from turborx.acoustic.framing import Assembly, Framing
 from turborx.acoustic.packet_decoder import HeardFrame, PacketDecoder
 from turborx.acoustic.packets import PacketShape
-from turborx.acoustic.recordings import Recording, open_recording
 from turborx.acoustic.report import Report
 from turborx.formats import FormatsLike, as_formats
 from turborx.links import Underwater

@@ -9,10 +9,10 @@ from tempfile import TemporaryDirectory
 import numpy as np
 
 from turborx._files import replacing
+from turborx._sound.recordings import SIGMF_SUFFIXES
 from turborx.acoustic.packets import Complexes
 from turborx.links import Underwater
 
-SIGMF_SUFFIXES = (".sigmf-meta", ".sigmf-data", ".sigmf")
 _MAX_BYTES = 2**32 - 2**16
 _FULL_SCALE = 2**15 - 1
 

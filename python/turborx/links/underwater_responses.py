@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from turborx import _checks
+from turborx import _checks, _headings
+from turborx._sound.recordings import open_recording
 from turborx._table import Row, read_rows
-from turborx.volterra import headings
 
 if TYPE_CHECKING:
     from turborx.links.underwater import Underwater
@@ -98,8 +98,6 @@ def _read_npy(path: str) -> NDArray[Any]:
 
 
 def _read_sound(path: str) -> tuple[NDArray[Any], float]:
-    from turborx.acoustic.recordings import open_recording
-
     with open_recording(Path(path)) as recording:
         _require_size(path, recording.length * recording.channels)
         return recording.read(0, recording.length).T, recording.rate
@@ -119,9 +117,9 @@ def _read_table(path: str) -> NDArray[np.complex128]:
 
 
 def _check_heading(row: Row) -> None:
-    parts = [headings.part_of(cell) for cell in row.cells if cell]
+    parts = [_headings.part_of(cell) for cell in row.cells if cell]
     if len(parts) > 1 and not row.commented:
-        headings.refuse_polar(row)
+        _headings.refuse_polar(row)
     if parts[:2] == ["q", "i"]:
         raise row.error("the columns must be I and then Q")
 

@@ -13,10 +13,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from turborx._sound.unfinished_wav import OpenEnded, unfinished_size_field
 from turborx._text import read_text
-from turborx.acoustic.signal_files import SIGMF_SUFFIXES
-from turborx.acoustic.unfinished_wav import OpenEnded, unfinished_size_field
 
+SIGMF_SUFFIXES = (".sigmf-meta", ".sigmf-data", ".sigmf")
 _VALUES_AT_ONCE = 1 << 20
 _MAX_METADATA_BYTES = 64 << 20
 

@@ -1,0 +1,1 @@
+"""Reads sound files and SigMF, for recordings and for measured impulse responses."""
