@@ -11,8 +11,9 @@ from functools import partial
 from pathlib import Path
 
 from turborx.hdl_model import tools
-from turborx.hdl_model.cores.base import Beats, Core, from_bytes, tdata_bytes, to_bytes
+from turborx.hdl_model.cores.base import Beats, Core
 from turborx.hdl_model.sources import FILE_LIST, write_sources
+from turborx.hdl_model.tdata import from_bytes, tdata_bytes, to_bytes
 
 # From one block to its result, and the clocks from its first beat in to its last beat out.
 Run = Callable[[Beats], tuple[Beats, int]]

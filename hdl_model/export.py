@@ -4,7 +4,9 @@ from pathlib import Path
 from typing import Any
 
 from turborx.hdl_model.benches.base import Bench
-from turborx.hdl_model.sources import FILE_LIST, describe_ports, write_sources
+from turborx.hdl_model.cores.base import Core, Field
+from turborx.hdl_model.sources import FILE_LIST, write_sources
+from turborx.hdl_model.tdata import tdata_bytes
 from turborx.hdl_model.verification import write_vectors
 
 
@@ -25,6 +27,35 @@ def export(bench: Bench[Any, Any], folder: Path) -> None:
         f"`inputs.hex` holds {bench.exported_blocks} blocks of `s_axis_tdata`, "
         "a beat to a line, and "
         f"`expected.hex` the `m_axis_tdata` that they must give.\n\n"
-        + describe_ports(core)
+        + _describe_ports(core)
         + core.notes
     )
+
+
+def _describe_ports(core: Core) -> str:
+    """The bit positions of each stream's fields, as Markdown."""
+    return "\n".join(
+        _port_table(title, fields)
+        for title, fields in (("s_axis_tdata", core.inputs), ("m_axis_tdata", core.outputs))
+    )
+
+
+def _port_table(title: str, fields: list[Field]) -> str:
+    lines = [
+        f"## {title}: {8 * tdata_bytes(fields)} bits\n",
+        "| bits | field | words | valid on |",
+        "|---|---|---|---|",
+    ]
+    valid = {
+        "beat": "each beat",
+        "symbol": "each beat, the same through a symbol",
+        "block": "each beat, the same through a block",
+        "ends": "a block's first and last beats",
+        "none": "unused in this form",
+    }
+    place = 0
+    for f in fields:
+        form = f"{f.words} of {'s' if f.signal.signed else 'u'}{f.signal.word}.{f.signal.fraction}"
+        lines.append(f"| {place + f.bits - 1}:{place} | {f.name} | {form} | {valid[f.on]} |")
+        place += f.bits
+    return "\n".join(lines) + "\n"

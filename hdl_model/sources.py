@@ -4,7 +4,8 @@ import re
 from pathlib import Path
 
 from turborx.formats import Formats
-from turborx.hdl_model.cores.base import Core, Field, Part, Vector, tdata_bytes
+from turborx.hdl_model.cores.base import Core, Part, Vector
+from turborx.hdl_model.tdata import tdata_bytes
 
 RTL = Path(__file__).with_name("rtl")
 FILE_LIST = "files.f"
@@ -35,35 +36,6 @@ def write_hex(path: Path, words: list[int], width: int) -> None:
 
 def read_hex(path: Path) -> list[int]:
     return [int(line, 16) for line in path.read_text().split()]
-
-
-def describe_ports(core: Core) -> str:
-    """The bit positions of each stream's fields, as Markdown."""
-    return "\n".join(
-        _port_table(title, fields)
-        for title, fields in (("s_axis_tdata", core.inputs), ("m_axis_tdata", core.outputs))
-    )
-
-
-def _port_table(title: str, fields: list[Field]) -> str:
-    lines = [
-        f"## {title}: {8 * tdata_bytes(fields)} bits\n",
-        "| bits | field | words | valid on |",
-        "|---|---|---|---|",
-    ]
-    valid = {
-        "beat": "each beat",
-        "symbol": "each beat, the same through a symbol",
-        "block": "each beat, the same through a block",
-        "ends": "a block's first and last beats",
-        "none": "unused in this form",
-    }
-    place = 0
-    for f in fields:
-        form = f"{f.words} of {'s' if f.signal.signed else 'u'}{f.signal.word}.{f.signal.fraction}"
-        lines.append(f"| {place + f.bits - 1}:{place} | {f.name} | {form} | {valid[f.on]} |")
-        place += f.bits
-    return "\n".join(lines) + "\n"
 
 
 def _modules(top: str) -> dict[str, str]:

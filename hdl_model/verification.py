@@ -18,8 +18,9 @@ from turborx.hdl_model.benches.ldpc import LdpcBench
 from turborx.hdl_model.benches.ofdm_im import OfdmImBench
 from turborx.hdl_model.benches.satellite import SatelliteBench
 from turborx.hdl_model.benches.volterra import VolterraBench
-from turborx.hdl_model.cores.base import Beats, Core, from_tdata, tdata_bytes, to_tdata
+from turborx.hdl_model.cores.base import Beats, Core
 from turborx.hdl_model.sources import write_hex
+from turborx.hdl_model.tdata import from_tdata, tdata_bytes, to_tdata
 from turborx.links import Link
 
 DEFAULT_WORDS = 100_000
