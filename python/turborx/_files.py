@@ -3,7 +3,7 @@
 import os
 import secrets
 import shutil
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -37,3 +37,8 @@ def check_writable(path: PathLike) -> None:
     """Refuses now what `replacing` would refuse at the end of a long job."""
     with replacing(path) as partial:
         partial.unlink()
+
+
+def is_one_of(path: Path, others: Iterable[Path]) -> bool:
+    """Whether writing `path` would overwrite any of them, under whatever name."""
+    return path.exists() and any(other.exists() and path.samefile(other) for other in others)

@@ -9,8 +9,9 @@ import typer
 
 from turborx import _checks
 from turborx import _parsing as parsing
-from turborx._files import check_writable, replacing
+from turborx._files import check_writable, is_one_of, replacing
 from turborx.cli import flags
+from turborx.cli.console import print_json
 from turborx.cli.flags import option
 from turborx.links import Underwater
 
@@ -93,7 +94,7 @@ def rx(
     )
     outcome = _save(report, out) if out else None
     if as_json:
-        print(json.dumps(report.to_dict(), indent=2, allow_nan=False))
+        print_json(report.to_dict())
     else:
         _show(report, outcome)
     sys.stdout.flush()
@@ -110,8 +111,8 @@ def _link(name: str, settings: list[str] | None, code: str | None) -> Underwater
 
 
 def _refuse_overwriting(inputs: list[Path], outputs: list[Path]) -> None:
-    for output in filter(Path.exists, outputs):
-        if any(output.samefile(path) for path in filter(Path.exists, inputs)):
+    for output in outputs:
+        if is_one_of(output, inputs):
             raise ValueError(f"writing {output} would overwrite the input")
 
 

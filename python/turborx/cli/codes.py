@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from turborx._files import is_one_of
 from turborx.cli.flags import option
 from turborx.codes import LdpcCode, names
 
@@ -22,7 +23,7 @@ def code(
     print(f"Quasi-cyclic, with Z = {base.z}" if base else "Not quasi-cyclic as it is ordered")
     if out is not None:
         read = Path(names.split_suffixes(source)[0])
-        if out.exists() and read.exists() and out.samefile(read):
+        if is_one_of(out, [read]):
             raise ValueError(f"--out would overwrite {read}")
 
         print(f"Wrote {out}. It is the same code as --code {loaded.save(out)}")

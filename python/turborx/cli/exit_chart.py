@@ -1,13 +1,12 @@
 """`turborx exit`"""
 
-import json
 from typing import Annotated
 
 from turborx import _parsing as parsing
 from turborx import transfer
 from turborx.cli import flags
+from turborx.cli.console import print_json, say, table
 from turborx.cli.flags import option
-from turborx.cli.report import say, table
 
 
 def exit_chart(
@@ -51,7 +50,7 @@ def exit_chart(
         offset=offset,
     )
     if as_json:
-        print(json.dumps(chart.to_dict(), indent=2, allow_nan=False), flush=True)
+        print_json(chart.to_dict())
     else:
         _show(chart)
     if plot is not None:

@@ -1,6 +1,5 @@
 """`turborx fit`"""
 
-import json
 from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated, Any
@@ -9,8 +8,9 @@ import numpy as np
 import typer
 
 from turborx import _checks
+from turborx._files import is_one_of
+from turborx.cli.console import print_json, say, table
 from turborx.cli.flags import Json, option
-from turborx.cli.report import say, table
 from turborx.volterra.kernel_set import DEFAULT_RIDGE, VolterraKernels
 from turborx.volterra.recordings import read_recording
 from turborx.volterra.terms import Complexes
@@ -55,7 +55,7 @@ def fit(
         kernels.save(out)
     if as_json:
         terms = {term: [h.real, h.imag] for term, h in kernels.items()}
-        print(json.dumps(figures | {"kernels": terms}, indent=2))
+        print_json(figures | {"kernels": terms})
     else:
         _show(kernels, figures, lambda: delay + _best_delay(sent, received))
 
@@ -63,7 +63,7 @@ def fit(
 def _read(files: list[Path], out: Path | None) -> list[Complexes]:
     if len(files) > 2:
         raise ValueError(f"give one file or two, not {len(files)}")
-    if out and out.exists() and any(file.exists() and out.samefile(file) for file in files):
+    if out and is_one_of(out, files):
         raise ValueError(f"--out would overwrite the recording {out}")
     signals = [x for file in files for x in read_recording(file, 3 - len(files))]
     if len(signals[0]) != len(signals[1]):

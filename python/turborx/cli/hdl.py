@@ -1,12 +1,11 @@
 """`turborx hdl`. Its modules need the hdl extra, so each command imports what it uses."""
 
-import json
 import shutil
 import tempfile
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, TypeVar, cast
+from typing import TYPE_CHECKING, Annotated, TypeVar, cast
 
 import typer
 
@@ -16,8 +15,8 @@ from turborx._decoder import DecoderSettings
 from turborx._progress import progress_bar
 from turborx.campaign.threads import processors
 from turborx.cli import hdl_report
+from turborx.cli.console import print_json, say
 from turborx.cli.flags import Factor, FormatsFile, Json, Offset, option
-from turborx.cli.report import say
 from turborx.formats import as_formats
 from turborx.hdl_model import tools
 from turborx.links import OfdmIm, Satellite
@@ -101,11 +100,8 @@ def test(
 
     verdicts = _for_each(cores, run, out)
     if as_json:
-        _print_json(
-            simulator=simulator,
-            cores=hdl_report.by_kernel(cores, verdicts),
-            folder=out and str(out),
-        )
+        by_kernel = hdl_report.by_kernel(cores, verdicts)
+        print_json({"simulator": simulator, "cores": by_kernel, "folder": out and str(out)})
     else:
         hdl_report.show_verdicts(verdicts, out)
     return 0 if all(verdict.passed for verdict in verdicts) else FAILED
@@ -135,7 +131,7 @@ def synth(
         cores, lambda core, folder: synthesis.report(core, folder, route=route), out
     )
     if as_json:
-        _print_json(ecp5_device=synthesis.ECP5_DEVICE, cores=reports)
+        print_json({"ecp5_device": synthesis.ECP5_DEVICE, "cores": reports})
     else:
         hdl_report.show_costs(reports, synthesis.FAMILIES, synthesis.ECP5_DEVICE)
     return FAILED if any(report["problem"] for report in reports) else 0
@@ -165,7 +161,7 @@ def export(
         out,
     )
     if as_json:
-        _print_json(cores=[{"name": c.name, "folder": str(out / c.name)} for c in cores])
+        print_json({"cores": [{"name": c.name, "folder": str(out / c.name)} for c in cores]})
         return
     for core in cores:
         say(f"{out / core.name}: {core.summary}")
@@ -222,7 +218,3 @@ def _for_each(
 
     with progress_bar(wanted=True) as progress, ThreadPoolExecutor(processors()) as pool:
         return list(pool.map(run, cores))
-
-
-def _print_json(**fields: Any) -> None:
-    print(json.dumps(fields, indent=2))

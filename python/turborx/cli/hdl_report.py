@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from turborx.cli.report import say, table
+from turborx.cli.console import say, table
 
 if TYPE_CHECKING:
     from turborx.hdl_model.cores.base import Core

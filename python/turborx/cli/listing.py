@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from turborx import _parsing as parsing
-from turborx.cli.report import say, table
+from turborx.cli.console import say, table
 from turborx.codes import LdpcCode, builtin_names
 from turborx.links import LINKS, Link
 

@@ -2,7 +2,6 @@
 
 import dataclasses
 import itertools
-import json
 import math
 from collections.abc import Iterator
 from typing import Any
@@ -10,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from turborx.campaign.plan import Plan
-from turborx.cli.report import say, table
+from turborx.cli.console import print_json, say, table
 from turborx.scenario import Scenario
 
 _POSITIONS_SHOWN = 12
@@ -19,7 +18,7 @@ _POSITIONS_SHOWN = 12
 def show(scenario: Scenario, frame: int, *, as_json: bool) -> int:
     rows = [row for plan in list(scenario.plans()) for row in _outcomes(plan, frame)]
     if as_json:
-        print(json.dumps({"frame": frame, "replays": rows}, indent=2))
+        print_json({"frame": frame, "replays": rows})
         return 0
     headings = ["receiver", "arith", "sweep", "Eb/N0", "checks", "rounds", "iter", "errors", "at"]
     say(table(headings, map(_cells, rows), 3))

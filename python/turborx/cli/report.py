@@ -1,13 +1,10 @@
-"""Results as text."""
+"""A simulation's results as text."""
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
-
-from rich import box
-from rich.console import Console
-from rich.table import Table
+from collections.abc import Sequence
 
 from turborx.campaign.points import Point
+from turborx.cli.console import say, table
 from turborx.results import Results
 
 _HEADINGS = (
@@ -27,21 +24,6 @@ _CHANNEL = {
     "channel_crlb_db": "CRLB",
     "channel_bayesian_bound_db": "Bayesian",
 }
-
-
-def say(text: str | Table = "") -> None:
-    # Wide enough that no figure is ever cut, and with no markup, since names come from users.
-    Console(markup=False, emoji=False, highlight=False, width=1000).print(text)
-
-
-def table(headings: Sequence[str], rows: Iterable[Sequence[str]], text_columns: int) -> Table:
-    """The first `text_columns` are set flush left, and the rest flush right."""
-    result = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
-    for index, heading in enumerate(headings):
-        result.add_column(heading, justify="left" if index < text_columns else "right")
-    for row in rows:
-        result.add_row(*row)
-    return result
 
 
 def show_runs(runs: Sequence[Results]) -> None:

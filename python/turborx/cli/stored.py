@@ -1,12 +1,12 @@
 """`turborx plot` and `turborx merge`"""
 
-import json
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from turborx.cli import flags
+from turborx.cli.console import print_json
 from turborx.cli.flags import option
 from turborx.stored import read_results
 
@@ -33,7 +33,7 @@ def plot(
     if out is not None:
         results.plot(out, against=against)
     if as_json:
-        print(json.dumps(results.to_dict(), indent=2, allow_nan=False))
+        print_json(results.to_dict())
 
 
 def merge(

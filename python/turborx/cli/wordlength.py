@@ -1,6 +1,5 @@
 """`turborx wordlength`"""
 
-import json
 import math
 import sys
 from pathlib import Path
@@ -9,8 +8,8 @@ from typing import Annotated
 from turborx import _parsing as parsing
 from turborx._files import check_writable
 from turborx.cli import flags
+from turborx.cli.console import print_json, say, table
 from turborx.cli.flags import option
-from turborx.cli.report import say, table
 from turborx.formats import Formats
 from turborx.wordlength import WordLengths, find_word_lengths
 
@@ -61,7 +60,7 @@ def wordlength(
     if found.met:
         found.save(out)
     if as_json:
-        print(json.dumps(found.to_dict(), indent=2, allow_nan=False), flush=True)
+        print_json(found.to_dict())
     else:
         _show(found)
     if not found.met:
