@@ -34,10 +34,6 @@ def write_hex(path: Path, words: list[int], width: int) -> None:
     path.write_text("".join(f"{word:0{(width + 3) // 4}x}\n" for word in words))
 
 
-def read_hex(path: Path) -> list[int]:
-    return [int(line, 16) for line in path.read_text().split()]
-
-
 def _modules(top: str) -> dict[str, str]:
     """The top module and every module under it. A module's file has its name."""
     paths = {path.stem: path for path in RTL.glob("*/*.sv")}

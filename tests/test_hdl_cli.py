@@ -9,9 +9,12 @@ from hardware import bench_of
 from helpers import alist_text
 from turborx.hdl_model import synthesis, tools, verification
 from turborx.hdl_model.benches.base import mismatches
-from turborx.hdl_model.sources import read_hex
 from turborx.hdl_model.tdata import from_tdata
 from turborx.volterra.terms import every_term, name_of
+
+
+def read_hex(path):
+    return [int(line, 16) for line in path.read_text().split()]
 
 
 @pytest.fixture

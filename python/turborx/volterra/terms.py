@@ -19,10 +19,6 @@ Complexes = NDArray[np.complex128]
 _NAME = re.compile(r"h_?(\d+)", re.IGNORECASE | re.ASCII)
 
 
-def is_name(text: str) -> bool:
-    return _NAME.fullmatch(text) is not None
-
-
 def name_of(lags: Lags) -> str:
     return "h" + "".join(map(str, lags))
 
