@@ -1,0 +1,202 @@
+"""Public names have docstrings, the command has help, and imports point one way."""
+
+import ast
+import inspect
+import itertools
+import re
+import sys
+from functools import cache
+from pathlib import Path
+
+import typer
+
+import turborx as trx
+from turborx import acoustic
+from turborx.cli.commands import app
+from turborx.links import LINKS
+
+PACKAGE = Path(trx.__file__).parent
+CPP = Path(__file__).resolve().parents[1] / "cpp"
+
+# From the bottom. A module may import from its own layer and from those before it.
+PYTHON_LAYERS = (
+    "_checks _core _files _headings _progress _sound _statistics _table _text _version",
+    "_decoder codes formats kernels lines volterra",
+    "links",
+    "hdl_model",
+    "_plots campaign",
+    "_exit_plot _information _parsing _probing acoustic results scenario simulation stored "
+    "transfer wordlength",
+    "reproduction",
+    "__main__ cli",
+)
+CPP_LAYERS = ("num", "kernels", "lines", "links", "turborx.hpp", "bindings")
+
+
+@cache
+def tree_of(path):
+    return ast.parse(Path(path).read_text())
+
+
+def is_ours(thing):
+    return getattr(thing, "__module__", "").startswith("turborx.")
+
+
+def definition_of(thing):
+    body = tree_of(inspect.getfile(thing)).body
+    return next(node for node in body if getattr(node, "name", None) == thing.__name__)
+
+
+def members_of(kind):
+    """Each public member that the class itself defines: its name, docstring and type."""
+    options = {f.name: f.metadata for f in getattr(kind, "__dataclass_fields__", {}).values()}
+    for node, following in itertools.pairwise([*definition_of(kind).body, ast.Pass()]):
+        if isinstance(node, ast.FunctionDef):
+            name, text, annotation = node.name, ast.get_docstring(node), node.returns
+        elif isinstance(node, ast.AnnAssign):
+            name, annotation = node.target.id, node.annotation
+            text = ast.get_docstring(ast.Module([following], []))
+            text = text or options.get(name, {}).get("summary")
+        else:
+            continue
+        if not name.startswith("_"):
+            yield name, text, annotation
+
+
+def classes_in(annotation, owner):
+    names = vars(sys.modules[owner.__module__])
+    found = (names.get(word) for word in re.findall(r"\w+", ast.unparse(annotation)))
+    return [kind for kind in found if inspect.isclass(kind) and is_ours(kind)]
+
+
+def public_docstrings():
+    """By name: of what is exported, and of every class that it gives, holds or inherits from."""
+    exported = [getattr(m, name) for m in (trx, trx.kernels, acoustic) for name in m.__all__]
+    waiting, seen, texts = list(filter(is_ours, exported)), set(), {}
+    while waiting:
+        if (thing := waiting.pop()) in seen:
+            continue
+        seen.add(thing)
+        title, definition = f"{thing.__module__}.{thing.__name__}", definition_of(thing)
+        if not thing.__name__.startswith("_"):
+            texts[title] = ast.get_docstring(definition)
+        if not inspect.isclass(thing):
+            waiting += classes_in(definition.returns, thing)
+            continue
+        bases = list(filter(is_ours, thing.__mro__[1:]))
+        inherited = {name for base in bases for name, _, _ in members_of(base)}
+        waiting += bases
+        for name, text, annotation in members_of(thing):
+            waiting += classes_in(annotation, thing)
+            if name not in inherited:
+                texts[f"{title}.{name}"] = text
+    return texts
+
+
+def test_every_public_name_has_a_docstring():
+    texts = public_docstrings()
+    assert "turborx.campaign.points.Point.fer" in texts, "the search must follow what is returned"
+    missing = sorted(name for name, text in texts.items() if not text)
+    assert not missing, "\n".join(missing)
+
+
+def without_help(command, title):
+    if not command.help:
+        yield title
+    yield from (f"{title}: {p.name}" for p in command.params if not p.help)
+    for name, inner in getattr(command, "commands", {}).items():
+        yield from without_help(inner, f"{title} {name}")
+
+
+def test_every_command_argument_and_option_has_help():
+    assert not list(without_help(typer.main.get_command(app), "turborx"))
+
+
+@cache
+def python_imports():
+    """Each module, with each full name that it imports from the package, however late."""
+    # In a checkout, hdl_model may be a link, which a search of the package would not follow.
+    paths = {*PACKAGE.rglob("*.py"), *(PACKAGE / "hdl_model").rglob("*.py")}
+    pairs = []
+    for path in sorted(paths - {PACKAGE / "__init__.py"}):
+        module = ".".join(path.relative_to(PACKAGE.parent).with_suffix("").parts)
+        for node in ast.walk(tree_of(str(path))):
+            if isinstance(node, ast.Import):
+                pairs += [(module, alias.name) for alias in node.names]
+            elif isinstance(node, ast.ImportFrom):
+                assert not node.level, f"{module} has a relative import"
+                pairs += [(module, f"{node.module}.{alias.name}") for alias in node.names]
+    return [(module, name) for module, name in pairs if name.split(".")[0] == "turborx"]
+
+
+def python_layer(name):
+    assert "." in name, "importing all of turborx hides which layers are used"
+    part = name.split(".")[1]
+    part = next((module for module, names in trx._NAMES_BY_MODULE.items() if part in names), part)
+    layers = [i for i, parts in enumerate(PYTHON_LAYERS) if part in parts.split()]
+    assert layers, f"turborx.{part} needs a place in PYTHON_LAYERS"
+    return layers[0]
+
+
+def test_python_imports_point_down():
+    upward = [
+        (module, name)
+        for module, name in python_imports()
+        if python_layer(name) > python_layer(module)
+    ]
+    assert not upward
+
+
+def test_no_python_link_imports_another():
+    def link_of(name):
+        return next((x for x in LINKS.values() if name.startswith(x.__module__)), None)
+
+    crossing = [
+        (module, name)
+        for module, name in python_imports()
+        if module.startswith("turborx.links.")
+        and not module.endswith("__init__")
+        and link_of(name) not in (None, link_of(module))
+    ]
+    assert not crossing
+
+
+def test_the_reference_imports_only_itself_and_so_never_calls_the_core():
+    reference = "turborx.hdl_model.reference."
+    names = [name for module, name in python_imports() if module.startswith(reference)]
+    assert names
+    assert not [name for name in names if not name.startswith(reference)]
+
+
+def cpp_includes():
+    """Each header, with each that it includes, by their paths under include/turborx or cpp."""
+    headers = CPP / "include/turborx"
+    pattern = re.compile(r'#include (?:"|<(?=turborx/))([^">]+)')
+    for path in sorted(headers.rglob("*.hpp")):
+        for name in pattern.findall(path.read_text()):
+            target = headers.parent / name if name.startswith("turborx/") else path.parent / name
+            target = target.resolve()
+            root = headers if target.is_relative_to(headers) else CPP
+            yield path.relative_to(headers), target.relative_to(root)
+
+
+def test_cpp_includes_point_down():
+    includes = list(cpp_includes())
+    assert includes
+    upward = [
+        (header, target)
+        for header, target in includes
+        if CPP_LAYERS.index(target.parts[0]) > CPP_LAYERS.index(header.parts[0])
+    ]
+    assert not upward
+
+
+def test_only_a_link_includes_its_own_folder():
+    crossing = [
+        (header, target)
+        for header, target in cpp_includes()
+        if target.parent.parent.name == "links"
+        and header.parent != target.parent
+        and header.name != "turborx.hpp"
+    ]
+    assert not crossing
