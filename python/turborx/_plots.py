@@ -139,7 +139,8 @@ def _draw_fer(axes: Axes, marks: Marks, style: Style) -> None:
     if clean:
         arrows = [bound / 3 for bound in bounds]
         axes.errorbar(places, bounds, arrows, uplims=True, fmt="none", color=style["color"])
-    axes.plot(places, bounds, **style | {"linestyle": "none"})
+    unjoined: Style = style | {"linestyle": "none"}
+    axes.plot(places, bounds, **unjoined)
 
 
 def _draw_nmse(axes: Axes, marks: Marks, style: Style) -> None:

@@ -46,7 +46,7 @@ def _draw(found: "WordLengths", figure: Figure) -> Figure:
 def _draw_signal(axes: Axes, signal: "SignalReport", budget_db: float) -> None:
     top = _TOP * budget_db
     hollow: Style = {"linestyle": "--", "fillstyle": "none"}
-    curves = [
+    curves: list[tuple[dict[int, float], Style]] = [
         (signal.fraction_losses, series_style(0) | {"label": "fewer fraction bits"}),
         (signal.whole_losses, series_style(1) | hollow | {"label": "fewer whole bits"}),
     ]
