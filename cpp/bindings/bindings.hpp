@@ -79,6 +79,11 @@ class Outputs {
   py::dict results_;
 };
 
+template <class Options>
+std::unique_ptr<Link> link_of(const std::shared_ptr<const Code>& code, const Options& options) {
+  return make_link(options, code);
+}
+
 void bind_numerics(py::module_& module);
 void bind_ldpc(py::module_& module);
 void bind_ep(py::module_& module);
@@ -92,5 +97,6 @@ void bind_satellite(py::module_& module);
 void bind_ftn(py::module_& module);
 void bind_sefdm(py::module_& module);
 void bind_underwater(py::module_& module);
+void bind_lines(py::module_& module);
 
 }  // namespace turborx::bindings

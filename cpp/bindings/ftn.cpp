@@ -10,9 +10,7 @@ void bind_ftn(py::module_& module) {
            py::arg("inserted_pilots"), py::arg("known_channel"), py::arg("subblock"),
            py::arg("prefix"))
       .def_property_readonly("csi_spacing", &FtnOptions::csi_spacing);
-  module.def("ftn", [](const std::shared_ptr<const Code>& code, const FtnOptions& options) {
-    return make_link(options, code);
-  });
+  module.def("ftn", &link_of<FtnOptions>);
 }
 
 }  // namespace turborx::bindings

@@ -8,6 +8,7 @@ PYBIND11_MODULE(_core, module) {
   bind_gamp(module);
   bind_bpmf(module);
   bind_volterra(module);
+  bind_lines(module);
   bind_link(module);
   bind_awgn(module);
   bind_ofdm_im(module);

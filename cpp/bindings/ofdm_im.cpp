@@ -14,9 +14,7 @@ void bind_ofdm_im(py::module_& module) {
       .def("set_phase_spectrum", [](OfdmImOptions& options, const Input<float>& bins) {
         options.phase_spectrum.assign(bins.data(), bins.data() + bins.size());
       });
-  module.def("ofdm_im", [](const std::shared_ptr<const Code>& code, const OfdmImOptions& options) {
-    return make_link(options, code);
-  });
+  module.def("ofdm_im", &link_of<OfdmImOptions>);
 }
 
 }  // namespace turborx::bindings

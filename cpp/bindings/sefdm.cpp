@@ -9,9 +9,7 @@ void bind_sefdm(py::module_& module) {
            py::arg("data_symbols"), py::arg("truncation"), py::arg("autoregressive_noise"))
       .def_readonly_static("tap_powers", &SefdmOptions::kTapPowers)
       .def_readonly_static("max_dense_subcarriers", &SefdmOptions::kMaxDenseSubcarriers);
-  module.def("sefdm", [](const std::shared_ptr<const Code>& code, const SefdmOptions& options) {
-    return make_link(options, code);
-  });
+  module.def("sefdm", &link_of<SefdmOptions>);
 }
 
 }  // namespace turborx::bindings

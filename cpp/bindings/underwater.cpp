@@ -7,17 +7,6 @@ void set_responses(UnderwaterOptions& options, const Input<Sample>& responses) {
   options.responses.assign(responses.data(), responses.data() + responses.size());
 }
 
-py::tuple valse(const Input<std::complex<double>>& samples, const std::vector<int>& indices,
-                int max_lines) {
-  const std::span given(samples.data(), samples.size());
-  LineSpectrum found;
-  {
-    const py::gil_scoped_release released;
-    found = find_lines(given, indices, max_lines);
-  }
-  return py::make_tuple(found.frequencies, found.deviations, found.amplitudes, found.noise_var);
-}
-
 }  // namespace
 
 void bind_underwater(py::module_& module) {
@@ -35,11 +24,7 @@ void bind_underwater(py::module_& module) {
       .def_readonly("pilots", &TonePlan::pilots)
       .def_readonly("nulls", &TonePlan::nulls)
       .def_readonly("data", &TonePlan::data);
-  module.def("underwater",
-             [](const std::shared_ptr<const Code>& code, const UnderwaterOptions& options) {
-               return make_link(options, code);
-             });
-  module.def("valse", &valse);
+  module.def("underwater", &link_of<UnderwaterOptions>);
 }
 
 }  // namespace turborx::bindings

@@ -20,11 +20,10 @@ class DctPhase {
         solve_(arithmetic.signal("bpmf.solve")),
         sample_(arithmetic.signal("link.sample")),
         variance_(arithmetic.signal("link.variance")),
-        power_(arithmetic.signal("bpmf.power")),
         basis_(arithmetic.signal("bpmf.basis"), terms * size),
         basis_products_(basis_.signal(), terms * terms * size),
         correlations_(arithmetic.signal("bpmf.correlation"), size),
-        powers_(power_, size),
+        powers_(arithmetic.signal("bpmf.power"), size),
         matrix_(solve_, terms * terms),
         projections_(solve_, terms),
         weights_(solve_, terms),
@@ -55,10 +54,11 @@ class DctPhase {
     project();
     invert();
     for (int i = 0; i < terms_; ++i) {
-      weights_.set(i, sum_of(terms_, [&](int j) { return projections_[j] * matrix_[at(i, j)]; }));
+      weights_.set(i, added_up(terms_, [&](int j) { return projections_[j] * matrix_[at(i, j)]; }));
     }
     for (int n = 0; n < size_; ++n) {
-      out.phasor.set(n, sum_of(terms_, [&](int i) { return weights_[i] * basis_[i * size_ + n]; }));
+      out.phasor.set(n,
+                     added_up(terms_, [&](int i) { return weights_[i] * basis_[i * size_ + n]; }));
       const auto gain = reciprocal_(phasor_power(n, out.phasor[n], noise));
       out.samples.set(n, sample_(times_conj(received[n], out.phasor[n])) * gain);
       derotated_variance.set(n, noise * gain);
@@ -69,7 +69,7 @@ class DctPhase {
   [[nodiscard]] int at(int row, int column) const { return row * terms_ + column; }
 
   template <class Term>
-  TURBORX_INLINE static auto sum_of(int count, const Term& term) {
+  TURBORX_INLINE static auto added_up(int count, const Term& term) {
     auto sum = term(0);
     for (int i = 1; i < count; ++i) sum = sum + term(i);
     return sum;
@@ -84,7 +84,7 @@ class DctPhase {
     matrix_.clear();
     for (int i = 0; i < terms_; ++i) {
       const auto sum =
-          sum_of(size_, [&](int n) { return correlations_[n] * basis_[i * size_ + n]; });
+          added_up(size_, [&](int n) { return correlations_[n] * basis_[i * size_ + n]; });
       projections_.set(i, scaled(sum, -log2_size()));
       matrix_.keep(at(i, i), exact_ || i == 0 ? weighted_power(at(i, i)) : matrix_[0]);
       for (int j = 0; exact_ && j < i; ++j) {
@@ -121,7 +121,7 @@ class DctPhase {
   /// (2.42): the posterior mean of |exp(j theta)|^2 at sample n.
   [[nodiscard]] TURBORX_INLINE Value<A> phasor_power(int n, const ComplexValue<A>& phasor,
                                                      const Value<A>& noise) const {
-    const auto leverage = solve_(sum_of(terms_ * terms_, [&](int entry) {
+    const auto leverage = solve_(added_up(terms_ * terms_, [&](int entry) {
       return matrix_[entry] * basis_products_[entry * size_ + n];
     }));
     return solve_(norm(phasor) + variance_.non_negative(scaled(leverage * noise, -log2_size())));
@@ -135,7 +135,6 @@ class DctPhase {
   Signal<A> solve_;
   Signal<A> sample_;
   Signal<A> variance_;
-  Signal<A> power_;
   Array<A> basis_;
   Array<A> basis_products_;
   ComplexArray<A> correlations_;

@@ -8,7 +8,7 @@
 
 #include "turborx/kernels/code.hpp"
 #include "turborx/kernels/decoder_options.hpp"
-#include "turborx/num/llr.hpp"
+#include "turborx/kernels/ldpc_llr.hpp"
 
 namespace turborx::inline TURBORX_TARGET {
 
@@ -60,13 +60,11 @@ class LdpcDecoder {
   using Llr = LlrArithmetic<A>;
   using Word = Llr::Word;
   using Finished = FinishedLane;
-  /// lanes(), if no number of frames is given.
-  static constexpr int kLanes = kLanesOf<Word>;
 
   /// Told about how many `frames` will come, it takes the layout and the words that suit them and
   /// the code. It then has neither resume() nor read_messages().
   LdpcDecoder(const ParityCheck& checks, const DecoderOptions& options, const Formats& formats,
-              std::optional<std::int64_t> frames = std::nullopt)
+              std::optional<std::int64_t> frames)
       : llr_(formats), engine_(make_ldpc_engine<Word>(checks, options, formats, frames)) {}
 
   [[nodiscard]] const Llr& arithmetic() const { return llr_; }

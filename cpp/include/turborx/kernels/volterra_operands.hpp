@@ -24,9 +24,7 @@ class VolterraOperands {
         slots_(slots),
         subblocks_(subblocks),
         row_size_(round_up(subblocks, A::kLanes) + 2 * kMargin),
-        words_(static_cast<std::size_t>(moments + 1) * slots * 3 * row_size_) {
-    for (int lane = 0; lane < A::kLanes; ++lane) lane_numbers_[lane] = static_cast<A::Word>(lane);
-  }
+        words_(static_cast<std::size_t>(moments + 1) * slots * 3 * row_size_) {}
 
   [[nodiscard]] Address address(const VolterraPlan::Factor& factor, int slot) const {
     const int symbol = slot + factor.offset + kMargin * slots_;
@@ -65,7 +63,7 @@ class VolterraOperands {
   }
 
   Signal<A> signal_;
-  A::Words lane_numbers_{};
+  A::Words lane_numbers_ = counting<A>(0, 1);
   int slots_;
   int subblocks_;
   int row_size_;

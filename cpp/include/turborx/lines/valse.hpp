@@ -195,9 +195,6 @@ class Valse {
     const double total = add_up<T>(size(), [&](int n) { return seen.precision.lanes(n); }).re;
     // Rounding must not make two close lines' matrix indefinite.
     const double loading = 1 + 100.0 * std::numeric_limits<T>::epsilon();
-    const auto inner = [&](const Series<T>& x, const Series<T>& y) {
-      return add_up<T>(size(), [&](int n) { return times_conj(x.lanes(n), y.lanes(n)); });
-    };
     for (int i = 0; i < count(); ++i) {
       for_each_vector<T>(size(), [&](int n) {
         work_.set_lanes(n, steering_[i].lanes(n) * seen.precision.lanes(n));

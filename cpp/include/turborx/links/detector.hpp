@@ -14,6 +14,14 @@ inline constexpr double kPriorClip = 15;
 /// Far beyond any sample that carries information, and small enough that no product overflows.
 inline constexpr float kSampleClip = 1e4;
 
+/// Noise below this would overflow the precision, so receivers assume no less.
+template <class A>
+double floored_variance(A& arithmetic, double variance) {
+  const double floor = 1 / arithmetic.signal("link.precision").largest();
+  if (variance < floor) arithmetic.count_saturation("link.precision");
+  return std::clamp(variance, floor, 1e8);
+}
+
 /// A sample for each lane, `stride` apart, times `gain`. Lanes from `count` on get zero.
 template <class A>
 TURBORX_INLINE ComplexValue<A> quantise_samples(const Signal<A>& adc, const Sample* samples,

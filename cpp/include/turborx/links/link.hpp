@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <functional>
 #include <map>
+#include <memory>
 #include <span>
 #include <string>
 
@@ -12,6 +13,7 @@
 #include "turborx/kernels/decoder_options.hpp"
 #include "turborx/links/tally.hpp"
 #include "turborx/num/formats.hpp"
+#include "turborx/num/isa.hpp"
 
 namespace turborx {
 
@@ -23,7 +25,7 @@ inline double energy_of_samples(std::span<const Sample> samples) {
   return energy;
 }
 
-/// The power of two that, as an amplitude, brings `power` to between 1/2 and 2.
+/// The power of two that, as an amplitude, brings `power` to between 1/2 and 2, up to about 1e15.
 inline double levelling_gain(double power) {
   double gain = 1;
   while (power * gain * gain >= 2) gain /= 2;
@@ -157,5 +159,11 @@ class Link {
     return static_cast<double>(shape().samples) / code().k() / ebn0;
   }
 };
+
+/// On the instruction set now in use. Each link declares a make_link_on for its own options.
+template <class Options>
+std::unique_ptr<Link> make_link(const Options& options, const std::shared_ptr<const Code>& code) {
+  return dispatch([&](auto isa) { return make_link_on<decltype(isa)::value>(options, code); });
+}
 
 }  // namespace turborx

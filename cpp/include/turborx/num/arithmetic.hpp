@@ -85,6 +85,15 @@ TURBORX_INLINE Complex<V> scaled(const Complex<V>& value, int exponent) {
   return {scaled(value.re, exponent), scaled(value.im, exponent)};
 }
 
+/// `first`, and the next of every `step`, in the lanes.
+template <class A>
+TURBORX_INLINE A::Words counting(int first, int step) {
+  typename A::Words values{};
+  for (int lane = 0; lane < A::kLanes; ++lane)
+    values[lane] = static_cast<A::Word>(first + lane * step);
+  return values;
+}
+
 /// The exact sum of `count` products, at least one, that all have the same signals as operands.
 template <class A, class Term>
 TURBORX_INLINE A::Sum sum_of(int count, const Term& term) {
@@ -117,14 +126,6 @@ struct Reciprocal {
     return 1 / max(x, splat(static_cast<Element<V>>(1e-9)));
   }
 };
-
-/// Noise below this would overflow the precision, so receivers assume no less.
-template <class A>
-double floored_variance(A& arithmetic, double variance) {
-  const double floor = 1 / arithmetic.signal("link.precision").largest();
-  if (variance < floor) arithmetic.count_saturation("link.precision");
-  return std::clamp(variance, floor, 1e8);
-}
 
 /// Calls `work(batch)` for each vector of `items`. Lanes past the last item count no overflows.
 template <class A, class Work>

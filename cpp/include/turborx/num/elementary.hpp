@@ -210,4 +210,8 @@ inline Complex<double> unit_phasor(double turns) {
   return {phasor.re[0], phasor.im[0]};
 }
 
+/// The same bits on every processor, which the standard library does not promise.
+inline double portable_log(double x) { return log(splat(x))[0]; }
+inline double portable_exp(double x) { return exp(splat(x))[0]; }
+
 }  // namespace turborx::inline TURBORX_TARGET

@@ -41,7 +41,10 @@ enum class Purpose : std::uint8_t {
   phase_start,
   interleaver,
   pilots,
-  csi_error
+  csi_error,
+  // A link with no phase walk may use these two streams for other draws.
+  delays = phase_start,
+  offsets = phase_steps
 };
 
 class RandomStream {

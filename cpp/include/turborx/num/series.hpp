@@ -93,6 +93,12 @@ double energy_of(const Series<T>& x) {
   return add_up<T>(x.padded(), [&](int i) { return norm(x.lanes(i)); }).re;
 }
 
+/// The sum of x conj(y).
+template <class T>
+Complex<double> inner(const Series<T>& x, const Series<T>& y) {
+  return add_up<T>(x.padded(), [&](int i) { return times_conj(x.lanes(i), y.lanes(i)); });
+}
+
 /// Adds `weight` times `x` to `sum`.
 template <class T>
 void add_scaled(Series<T>& sum, const Series<T>& x, const Complex<double>& weight) {
@@ -100,10 +106,6 @@ void add_scaled(Series<T>& sum, const Series<T>& x, const Complex<double>& weigh
   for_each_vector<T>(sum.padded(),
                      [&](int i) { sum.set_lanes(i, sum.lanes(i) + x.lanes(i) * weights); });
 }
-
-/// The same bits on every processor, which the standard library does not promise.
-inline double portable_log(double x) { return log(splat(x))[0]; }
-inline double portable_exp(double x) { return exp(splat(x))[0]; }
 
 /// Where the parabola through three evenly spaced values turns, in steps from the middle one.
 inline double vertex_of(double before, double at, double after, double limit) {

@@ -16,9 +16,4 @@ struct AwgnOptions {
 template <Isa>
 std::unique_ptr<Link> make_link_on(const AwgnOptions& options, std::shared_ptr<const Code> code);
 
-inline std::unique_ptr<Link> make_link(const AwgnOptions& options,
-                                       const std::shared_ptr<const Code>& code) {
-  return dispatch([&](auto isa) { return make_link_on<decltype(isa)::value>(options, code); });
-}
-
 }  // namespace turborx

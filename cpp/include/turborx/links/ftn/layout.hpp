@@ -137,7 +137,7 @@ struct FtnLayout : FtnOptions {
     double total = 0;
     for (int tap = 0; tap < taps; ++tap) {
       // The floor keeps the square of a weak tap's power a normal float.
-      total += profile.emplace_back(exp(splat(-std::min(tap_decay * tap, 25.0)))[0]);
+      total += profile.emplace_back(portable_exp(-std::min(tap_decay * tap, 25.0)));
     }
     for (double& power : profile) power /= total;
   }

@@ -44,9 +44,4 @@ struct FtnOptions {
 template <Isa>
 std::unique_ptr<Link> make_link_on(const FtnOptions& options, std::shared_ptr<const Code> code);
 
-inline std::unique_ptr<Link> make_link(const FtnOptions& options,
-                                       const std::shared_ptr<const Code>& code) {
-  return dispatch([&](auto isa) { return make_link_on<decltype(isa)::value>(options, code); });
-}
-
 }  // namespace turborx

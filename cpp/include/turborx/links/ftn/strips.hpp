@@ -19,15 +19,6 @@ struct BlockGeometry {
   }
 };
 
-/// `first`, and the next of every `step`, in the lanes.
-template <class A>
-TURBORX_INLINE A::Words counting(int first, int step) {
-  typename A::Words values{};
-  for (int lane = 0; lane < A::kLanes; ++lane)
-    values[lane] = static_cast<A::Word>(first + lane * step);
-  return values;
-}
-
 /// Real values at every position. An `offset` counts from the start of a batch's columns.
 template <class A>
 class Strips {

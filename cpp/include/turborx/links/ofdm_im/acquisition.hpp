@@ -38,7 +38,7 @@ class Acquisition {
     const double variance = steps * layout.step_variance + 2 * kGridVariance;
     for (int i = 0; i < 2 * kGrid; ++i) {
       const double angle = std::min(i % kGrid, kGrid - i % kGrid) * kGridStep;
-      drift_[i] = static_cast<float>(exp(splat(-angle * angle / (2 * variance)))[0] + 1e-6);
+      drift_[i] = static_cast<float>(portable_exp(-angle * angle / (2 * variance)) + 1e-6);
     }
   }
 

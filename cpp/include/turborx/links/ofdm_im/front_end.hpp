@@ -50,6 +50,7 @@ class FrontEnd {
 
   /// Fills `samples` and `gains`, and returns the noise variance that goes with them.
   double read(const Observation& seen) {
+    require(seen.csi != nullptr, "this receiver needs csi");
     const double energy =
         energy_of_samples({seen.csi, seen.csi + layout_.shape.csi}) / layout_.shape.symbols;
     const double gain = gain_control(energy);

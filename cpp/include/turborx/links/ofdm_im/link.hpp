@@ -38,9 +38,4 @@ struct OfdmImOptions {
 template <Isa>
 std::unique_ptr<Link> make_link_on(const OfdmImOptions& options, std::shared_ptr<const Code> code);
 
-inline std::unique_ptr<Link> make_link(const OfdmImOptions& options,
-                                       const std::shared_ptr<const Code>& code) {
-  return dispatch([&](auto isa) { return make_link_on<decltype(isa)::value>(options, code); });
-}
-
 }  // namespace turborx

@@ -73,7 +73,7 @@ class ForwardBackward {
   /// Each label's probability, given the modes of the slots before it.
   void set_priors(std::span<const double> llr) {
     odds_.clear();
-    for (const double prior : llr) odds_.push_back(exp(splat(-prior))[0]);
+    for (const double prior : llr) odds_.push_back(portable_exp(-prior));
     const auto probability = [&](int label, int first_bit, int bits) {
       double product = 1;
       for (int bit = 0; bit < bits; ++bit) {
@@ -153,7 +153,7 @@ class ForwardBackward {
       }
     }
     for (std::size_t i = 0; i < llr.size(); ++i) {
-      llr[i] = log(splat(values[i][0] / values[i][1]))[0] - llr[i];
+      llr[i] = portable_log(values[i][0] / values[i][1]) - llr[i];
     }
   }
 

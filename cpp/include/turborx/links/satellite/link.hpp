@@ -22,9 +22,4 @@ template <Isa>
 std::unique_ptr<Link> make_link_on(const SatelliteOptions& options,
                                    std::shared_ptr<const Code> code);
 
-inline std::unique_ptr<Link> make_link(const SatelliteOptions& options,
-                                       const std::shared_ptr<const Code>& code) {
-  return dispatch([&](auto isa) { return make_link_on<decltype(isa)::value>(options, code); });
-}
-
 }  // namespace turborx

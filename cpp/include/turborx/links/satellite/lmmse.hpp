@@ -13,12 +13,12 @@ namespace turborx::inline TURBORX_TARGET {
 /// 1973).
 class LinearEqualiser {
  public:
-  using Number = Complex<double>;
+  using Scalar = Complex<double>;
   /// A prior going in, and coming out the extrinsic message as in GaussianMessages.
   struct Symbol {
-    Number mean;
+    Scalar mean;
     double variance;
-    Number weighted_mean;
+    Scalar weighted_mean;
     double precision;
   };
 
@@ -31,7 +31,7 @@ class LinearEqualiser {
         pivots_(size_),
         solution_(size_) {
     for (const auto& [lags, h] : terms) {
-      if (lags.size() == 1) taps_[lags[0]] = taps_[lags[0]] + Number{h.real(), h.imag()};
+      if (lags.size() == 1) taps_[lags[0]] = taps_[lags[0]] + Scalar{h.real(), h.imag()};
     }
   }
 
@@ -39,13 +39,13 @@ class LinearEqualiser {
            std::span<Symbol> symbols) {
     for (int n = 0; n < size_; ++n) {
       factor_row(n, noise_var[n], symbols);
-      Number error{samples[n].real(), samples[n].imag()};
+      Scalar error{samples[n].real(), samples[n].imag()};
       for (int m = oldest(n); m <= n; ++m) error = error - taps_[n - m] * symbols[m].mean;
       for (int m = oldest(n); m < n; ++m) error = error - lower(n, m) * solution_[m];
       solution_[n] = error;
     }
     for (int n = size_ - 1; n >= 0; --n) {
-      Number value = solution_[n] * (1 / pivots_[n]);
+      Scalar value = solution_[n] * (1 / pivots_[n]);
       for (int m = n + 1; m <= newest(n); ++m)
         value = value - times_conj(solution_[m], lower(m, n));
       solution_[n] = value;
@@ -60,16 +60,16 @@ class LinearEqualiser {
   [[nodiscard]] std::size_t in_band(int row, int column) const {
     return static_cast<std::size_t>(row) * (memory_ + 1) + row - column;
   }
-  Number& lower(int row, int column) { return lower_[in_band(row, column)]; }
-  [[nodiscard]] Number inverse(int row, int column) const {
+  Scalar& lower(int row, int column) { return lower_[in_band(row, column)]; }
+  [[nodiscard]] Scalar inverse(int row, int column) const {
     if (row >= column) return inverse_[in_band(row, column)];
-    const Number mirrored = inverse_[in_band(column, row)];
+    const Scalar mirrored = inverse_[in_band(column, row)];
     return {mirrored.re, -mirrored.im};
   }
 
   void factor_row(int n, double noise_var, std::span<const Symbol> symbols) {
     for (int m = oldest(n); m <= n; ++m) {
-      Number entry{};
+      Scalar entry{};
       for (int k = oldest(n); k <= m; ++k) {
         entry = entry + times_conj(taps_[n - k], taps_[m - k]) * symbols[k].variance;
         if (k < m) entry = entry - times_conj(lower(n, k), lower(m, k)) * pivots_[k];
@@ -81,14 +81,14 @@ class LinearEqualiser {
 
   void invert_column(int n) {
     for (int row = newest(n); row >= n; --row) {
-      Number entry{row == n ? 1 / pivots_[n] : 0, 0};
+      Scalar entry{row == n ? 1 / pivots_[n] : 0, 0};
       for (int k = n + 1; k <= newest(n); ++k) entry = entry - inverse(row, k) * lower(k, n);
       inverse_[in_band(row, n)] = entry;
     }
   }
 
   void send(int n, Symbol& symbol) const {
-    Number matched{};
+    Scalar matched{};
     double gain = 0;
     for (int m = n; m <= newest(n); ++m) {
       matched = matched + times_conj(solution_[m], taps_[m - n]);
@@ -103,11 +103,11 @@ class LinearEqualiser {
 
   int size_;
   int memory_;
-  std::vector<Number> taps_;
-  std::vector<Number> lower_;
-  std::vector<Number> inverse_;
+  std::vector<Scalar> taps_;
+  std::vector<Scalar> lower_;
+  std::vector<Scalar> inverse_;
   std::vector<double> pivots_;
-  std::vector<Number> solution_;
+  std::vector<Scalar> solution_;
 };
 
 }  // namespace turborx::inline TURBORX_TARGET

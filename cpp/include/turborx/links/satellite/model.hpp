@@ -1,8 +1,9 @@
 #pragma once
 
-#include "turborx/links/satellite/baseline_receivers.hpp"
 #include "turborx/links/satellite/channel.hpp"
+#include "turborx/links/satellite/linear_receivers.hpp"
 #include "turborx/links/satellite/mean_field.hpp"
+#include "turborx/links/satellite/trellis_receiver.hpp"
 
 namespace turborx::inline TURBORX_TARGET {
 

@@ -16,8 +16,8 @@ namespace turborx::inline TURBORX_TARGET {
 /// Turning subcarrier k by pi alpha k makes the interference matrix real: S[k][n] = sinc(alpha
 /// (k - n)). Channel and receivers all work in that turned form.
 struct SefdmLayout : SefdmOptions {
-  using Number = Complex<double>;
-  using Taps = std::array<Number, kTaps>;
+  using Scalar = Complex<double>;
+  using Taps = std::array<Scalar, kTaps>;
 
   SefdmLayout(const SefdmOptions& options, int code_bits)
       : SefdmOptions(checked(options)),
@@ -42,13 +42,13 @@ struct SefdmLayout : SefdmOptions {
 
   [[nodiscard]] static Taps taps_of(const Sample* csi, double gain = 1) {
     Taps taps{};
-    for (int l = 0; l < kTaps; ++l) taps[l] = Number{csi[l].real(), csi[l].imag()} * gain;
+    for (int l = 0; l < kTaps; ++l) taps[l] = Scalar{csi[l].real(), csi[l].imag()} * gain;
     return taps;
   }
 
   /// The turned frequency response.
-  [[nodiscard]] Number response(const Taps& taps, int k) const {
-    Number sum{};
+  [[nodiscard]] Scalar response(const Taps& taps, int k) const {
+    Scalar sum{};
     for (int l = 0; l < kTaps; ++l) sum = sum + steering[k][l] * taps[l];
     return sum;
   }
@@ -68,7 +68,7 @@ struct SefdmLayout : SefdmOptions {
   FrameShape shape;
   std::vector<double> overlaps;  ///< by distance
   std::vector<Taps> steering;    ///< each tap's turned response; that of tap 0 is the turn alone
-  std::vector<Number> pilot;     ///< of unit power
+  std::vector<Scalar> pilot;     ///< of unit power
 
  private:
   static SefdmOptions checked(const SefdmOptions& options) {

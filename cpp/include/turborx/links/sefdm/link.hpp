@@ -35,9 +35,4 @@ struct SefdmOptions {
 template <Isa>
 std::unique_ptr<Link> make_link_on(const SefdmOptions& options, std::shared_ptr<const Code> code);
 
-inline std::unique_ptr<Link> make_link(const SefdmOptions& options,
-                                       const std::shared_ptr<const Code>& code) {
-  return dispatch([&](auto isa) { return make_link_on<decltype(isa)::value>(options, code); });
-}
-
 }  // namespace turborx

@@ -4,7 +4,7 @@
 
 #include "turborx/links/detector.hpp"
 #include "turborx/links/underwater/estimator.hpp"
-#include "turborx/links/underwater/layout.hpp"
+#include "turborx/links/underwater/tone_transform.hpp"
 
 namespace turborx::inline TURBORX_TARGET {
 
@@ -82,7 +82,7 @@ class BlockTracker {
     const auto unexplained = add_up<T>(size_, [&](int k) {
       return norm(block.tones.lanes(k) - predicted_.lanes(k)) + predicted_variance_.lanes(k);
     });
-    block.channel.noise_var = std::max(unexplained.re / size_, kLeastNoise);  // (29)
+    block.channel.noise_var = std::max(unexplained.re / size_, kLeastBlockNoise);  // (29)
     const auto precision = everywhere<T>(1 / block.channel.noise_var);
     for_each_vector<T>(size_, [&](int k) {  // (32) and (34)
       const auto symbol = symbols.mean.lanes(k);
@@ -109,7 +109,7 @@ class BlockTracker {
       block.channel.mean.set(k, {scaled(csi[k].real()), scaled(csi[k].imag())});
     }
     block.channel.noise_var =
-        std::clamp(*seen.noise_var * block.level * block.level, kLeastNoise, 1e8);
+        std::clamp(*seen.noise_var * block.level * block.level, kLeastBlockNoise, 1e8);
   }
 
   /// (14)

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "turborx/links/noise.hpp"
-#include "turborx/links/underwater/layout.hpp"
+#include "turborx/links/underwater/tone_transform.hpp"
 
 namespace turborx::inline TURBORX_TARGET {
 
@@ -26,9 +26,9 @@ class UnderwaterChannel {
   }
 
   void propagate(const Sample* sent, const ChannelDraw& draw, const ChannelOutput& out) {
-    RandomStream(draw.seed, Purpose::phase_start, draw.frame).uniform(uniform_);
+    RandomStream(draw.seed, Purpose::delays, draw.frame).uniform(uniform_);
     RandomStream(draw.seed, Purpose::fading, draw.frame).normal(normal_);
-    RandomStream(draw.seed, Purpose::phase_steps, draw.frame).normal(offsets_);
+    RandomStream(draw.seed, Purpose::offsets, draw.frame).normal(offsets_);
     const int size = layout_.block_samples;
     for (int block = 0; block < layout_.blocks; ++block) {
       options_.responses.empty() ? draw_paths(block)

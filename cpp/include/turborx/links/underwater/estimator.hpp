@@ -7,7 +7,7 @@
 namespace turborx::inline TURBORX_TARGET {
 
 /// A block is scaled to unit power, and its noise is taken to be no less than this.
-inline constexpr double kLeastNoise = 1e-5;
+inline constexpr double kLeastBlockNoise = 1e-5;
 
 /// The posterior of each tone's gain.
 template <class T>
@@ -42,13 +42,13 @@ class ChannelEstimator {
   [[nodiscard]] int max_paths() const { return std::min(64, pilot_count() / 3); }
 
   [[nodiscard]] double noise_on_nulls(double null_energy) const {
-    return std::max(null_energy / static_cast<double>(plan_.nulls.size()), kLeastNoise);
+    return std::max(null_energy / static_cast<double>(plan_.nulls.size()), kLeastBlockNoise);
   }
 
   /// From the energy left on pilots and nulls. A path takes three real parameters out of it.
   [[nodiscard]] double noise_left(double energy, int paths) const {
     const auto tones = static_cast<double>(plan_.pilots.size() + plan_.nulls.size());
-    return std::max(energy / (tones - 1.5 * paths), kLeastNoise);
+    return std::max(energy / (tones - 1.5 * paths), kLeastBlockNoise);
   }
 
  private:

@@ -50,9 +50,4 @@ template <Isa>
 std::unique_ptr<Link> make_link_on(const UnderwaterOptions& options,
                                    std::shared_ptr<const Code> code);
 
-inline std::unique_ptr<Link> make_link(const UnderwaterOptions& options,
-                                       const std::shared_ptr<const Code>& code) {
-  return dispatch([&](auto isa) { return make_link_on<decltype(isa)::value>(options, code); });
-}
-
 }  // namespace turborx

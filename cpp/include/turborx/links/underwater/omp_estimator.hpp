@@ -25,7 +25,8 @@ class OmpEstimator final : public ChannelEstimator<T> {
       const Atom& atom = next_atom(out.paths);
       const auto weight = inner(residual_, atom.on_pilots);
       // The Bayesian information criterion, with two real parameters a path.
-      const double kept = 1 - norm(weight) / std::max(energy_of(residual_), count * kLeastNoise);
+      const double kept =
+          1 - norm(weight) / std::max(energy_of(residual_), count * kLeastBlockNoise);
       const double gain = -count * portable_log(std::max(kept, 1e-30));
       if (out.paths > 0 && gain <= portable_log(2 * count)) break;
       add_scaled(out.mean, atom.on_tones, weight);
@@ -43,10 +44,6 @@ class OmpEstimator final : public ChannelEstimator<T> {
     Series<T> on_tones;
     Series<T> on_pilots;
   };
-
-  static Complex<double> inner(const Series<T>& x, const Series<T>& y) {
-    return add_up<T>(x.padded(), [&](int i) { return times_conj(x.lanes(i), y.lanes(i)); });
-  }
 
   const Atom& next_atom(int found) {
     const int reach = kOversampling * this->plan().window;

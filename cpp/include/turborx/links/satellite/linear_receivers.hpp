@@ -1,89 +1,12 @@
-// `fb` and the linear equalisers. Their equalisers stay in floating point, whatever follows them.
+// `nl-mmse`, `nl-sic`, `gaussian` and `lmmse`.
 #pragma once
 
 #include "turborx/kernels/ep.hpp"
 #include "turborx/links/satellite/distortion.hpp"
-#include "turborx/links/satellite/forward_backward.hpp"
+#include "turborx/links/satellite/float_equaliser.hpp"
 #include "turborx/links/satellite/lmmse.hpp"
-#include "turborx/num/host.hpp"
 
 namespace turborx::inline TURBORX_TARGET {
-
-/// Keeps each frame's samples as the converter gave them.
-template <class A>
-class FloatEqualiserDetector : public Detector<A> {
- public:
-  [[nodiscard]] bool iterates() const final { return true; }
-
-  void start(int place, const Observation& seen) final {
-    frames_.resize(std::max<std::size_t>(frames_.size(), place + 1));
-    Frame& frame = frames_[place];
-    const int count = layout_.shape.samples;
-    const auto adc = arithmetic_.signal("link.adc");
-    frame.noise_var = floored_variance(arithmetic_, *seen.noise_var * layout_.gain * layout_.gain);
-    frame.samples.resize(count);
-    for_each_batch(arithmetic_, count, [&](int batch) {
-      const int first = batch * A::kLanes;
-      const auto [re, im] = quantise_samples<A>(adc, seen.samples + first, 1, count - first,
-                                                static_cast<float>(layout_.gain));
-      for (int lane = 0; lane < std::min(A::kLanes, count - first); ++lane) {
-        frame.samples[first + lane] = {adc.real(A::words(re)[lane]), adc.real(A::words(im)[lane])};
-      }
-    });
-  }
-
- protected:
-  struct Frame {
-    std::vector<std::complex<double>> samples;
-    double noise_var = 0;
-  };
-
-  FloatEqualiserDetector(A& arithmetic, const SatelliteLayout& layout)
-      : arithmetic_(arithmetic), layout_(layout) {}
-
-  A& arithmetic_;
-  const SatelliteLayout& layout_;
-  std::vector<Frame> frames_;
-};
-
-template <class A>
-class TrellisDetector final : public FloatEqualiserDetector<A> {
- public:
-  TrellisDetector(A& arithmetic, const SatelliteLayout& layout)
-      : FloatEqualiserDetector<A>(arithmetic, layout),
-        bits_(layout.alphabet.bits()),
-        equaliser_(layout),
-        llr_(static_cast<std::size_t>(round_up(layout.subblocks, A::kLanes)) * bits_) {}
-
-  void detect(int place, int /*round*/, const Array<A>& priors, Array<A>& llr) override {
-    const auto& frame = this->frames_[place];
-    for (int i = 0; i < priors.size(); ++i) {
-      for (int lane = 0; lane < A::kLanes; ++lane) {
-        at(i, lane) = std::clamp(priors.real(i, lane), -kLargestPrior, kLargestPrior);
-      }
-    }
-    equaliser_.run(frame.samples, 1 / frame.noise_var, llr_);
-    for_each_batch(this->arithmetic_, this->layout_.subblocks, [&](int batch) {
-      for (int i = batch * bits_; i < (batch + 1) * bits_; ++i) {
-        std::array<double, A::kLanes> values{};
-        for (int lane = 0; lane < A::kLanes; ++lane) values[lane] = at(i, lane);
-        llr.keep(i, llr.signal().clip(llr.signal().quantise(values.data()), kLlrClip));
-      }
-    });
-  }
-
- private:
-  /// A prior and the evidence for it must both fit in the weights' range.
-  static constexpr double kLargestPrior = 16;
-
-  double& at(int element, int lane) {
-    return llr_[(element / bits_ * A::kLanes + lane) * bits_ + element % bits_];
-  }
-
-  int bits_;
-  ForwardBackward<HostReal<A>> equaliser_;
-  std::vector<double> llr_;
-};
 
 /// What a linear equaliser does about the cubic terms.
 enum class CubicTerms : std::uint8_t {
