@@ -8,6 +8,7 @@ import subprocess
 import sys
 import time
 from pathlib import Path
+from typing import Any
 from tempfile import TemporaryDirectory
 
 import psutil
@@ -47,7 +48,8 @@ def leak() -> None:
     for count in (RECEIVERS // 10, RECEIVERS):
         for i in range(count):
             kind, receiver = cases[i % len(cases)]
-            link = kind(code=trx.LdpcCode(matrix))
+            options: dict[str, Any] = {"prefix": 40} if receiver.startswith("cp-") else {}
+            link = kind(code=trx.LdpcCode(matrix), **options)
             link.receive(
                 link.replay(i, 20)[1], receiver, ("float", "fixed")[i // len(cases) % 2], outer=1
             )

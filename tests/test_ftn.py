@@ -156,9 +156,54 @@ def test_a_users_own_waveform_decodes(arith, rng):
         seen = trx.Observation(
             samples=gain * samples, noise_var=(gain / 4) ** 2, csi=gain * csi[None]
         )
-        for receiver in link.receivers:
+        for receiver in (*ESTIMATORS, "genie"):
             out = known.receive(seen, receiver, arith)
             assert ((out.bits == bits).all(), out.csi) == (True, None)
+
+
+def test_each_subblock_follows_a_copy_of_its_end(rng):
+    link = short_ftn(prefix=29)
+    sent = link.transmit(random_bits(rng, 2, link.k))
+    blocks = sent[:, GUARD : -GUARD - 11].reshape(2, 8, 29 + 90)
+    assert (blocks[..., :29] == blocks[..., -29:]).all()
+    assert abs(blocks).all()
+
+
+@pytest.mark.parametrize("receiver", ["cp-mmse", "cp-mmse-w"])
+def test_cyclic_mmse_equals_a_dense_solve(receiver):
+    link = trx.Ftn(
+        code=uncoded(120), tau=0.7, taps=4, subblock=30, prefix=21, pilot_power=0, fading="none"
+    )
+    _, seen = send(link, 1, 6)
+    lags = np.arange(-3000, 3000)
+    pulse = raised_cosine(link.tau * lags, link.rolloff)
+    channel = linalg.circulant(np.bincount(lags % 30, pulse)) @ linalg.circulant(
+        np.pad(seen.csi[0, 0], (0, 26))
+    )
+    channel *= abs(link.transmit(np.zeros((1, 119)))).max()
+    colour = np.bincount(lags % 30, pulse * np.maximum(1 - abs(lags) / 30, 0))
+    noise = seen.noise_var * (linalg.circulant(colour) if receiver == "cp-mmse-w" else np.eye(30))
+    weights = channel.conj().T @ np.linalg.inv(channel @ channel.conj().T + noise)
+    blocks = seen.samples[0, GUARD : GUARD + 102].reshape(2, 51)[:, 12:-9]
+    filtered = np.roll(blocks, -9, axis=1) @ weights.T / (1 - (weights @ channel)[0, 0].real)
+    wanted = np.sort(8**0.5 * filtered.ravel().view(float))
+    got = np.sort(detector_llr(link, seen, np.zeros(120), receiver))
+    np.testing.assert_allclose(got, wanted, atol=2e-3)
+
+
+@pytest.mark.parametrize(
+    ("options", "receiver", "message"),
+    [
+        ({}, "cp-mmse", "needs a cyclic prefix: prefix=29"),
+        ({"prefix": 29}, "ep", "ep takes no prefix"),
+        ({"prefix": 91}, "cp-mmse", "prefix must be between 0 and 90"),
+        ({"prefix": 29, "subblock": 2000}, "cp-mmse", "subblock must be between 1 and 1024"),
+        ({"prefix": 29, "training": "inserted"}, "cp-mmse", "must be superimposed"),
+    ],
+)
+def test_a_prefix_goes_with_its_receivers(options, receiver, message):
+    with pytest.raises(ValueError, match=message):
+        trx.simulate(short_ftn(**options), 5, receiver=receiver, frames=1)
 
 
 @pytest.mark.parametrize("receiver", ESTIMATORS)

@@ -274,6 +274,19 @@ def test_a_version_1_file_opens_whole_and_continues(path):
     assert path.read_bytes() == SAMPLE.read_bytes()
 
 
+def test_rows_from_before_a_links_later_options_are_continued(path):
+    path.write_bytes(old := SAMPLE.with_name("results-v1-fewer-options.csv").read_bytes())
+    ofdm_im, ftn = trx.OfdmIm(code="wifi-648-1/2"), trx.Ftn(code="wifi-648-1/2", taps=8)
+    trx.simulate(ofdm_im, 5, arith="fixed", frames=12, out=path)
+    trx.simulate(ftn, 5, frames=6, out=path)
+    assert path.read_bytes() == old
+    trx.simulate(ofdm_im, 5, arith="fixed", frames=20, out=path)
+    trx.simulate(trx.OfdmIm(code="wifi-648-1/2", cfo=0.1), 5, arith="fixed", frames=3, out=path)
+    stored = trx.read_results(path)
+    found = [(stored.settings(point).get("cfo"), point.frames) for point in stored.points]
+    assert found == [("0", 20), (None, 6), ("0.1", 3)]
+
+
 def test_ber_by_round_is_that_of_stopping_there():
     options = {"ebn0_db": 5.5, "frames": 100, "arith": "fixed"}
     stopped = [trx.simulate(short_link(), outer=n, **options).points[0] for n in (1, 2, 3, 4)]

@@ -108,6 +108,33 @@ def test_lmmse_equals_a_dense_solve(rng):
     np.testing.assert_allclose(got, enumerated_llr(words, log_likelihood, prior), atol=1e-4)
 
 
+@pytest.mark.parametrize("receiver", ["nl-mmse", "nl-sic", "gaussian"])
+def test_the_other_linear_equalisers_equal_a_dense_solve(receiver, rng):
+    """The distortion's mean and variance come from enumerating every frame."""
+    kernels = trx.VolterraKernels(dict(BUILT_IN) | {"h000": -0.1, "h011": 0.1j, "h121": 0.05})
+    link, words, symbols = every_frame(12, scheme="1+7apsk", kernels=kernels)
+    received, prior = complex_normal(rng, 1, 4).astype(np.complex64), rng.normal(0, 2, 12)
+    chance = np.exp(-words @ prior) / np.exp(-words @ prior).sum()
+    mean = chance @ symbols
+    variance = chance @ abs(symbols - mean) ** 2
+    taps = np.array([kernels[f"h{lag}"] for lag in range(4)]) + np.array(
+        [-0.8 / 7 + 0.1j, 0, 0.05, 0]
+    )
+    channel = sum(tap * np.eye(4, k=-lag) for lag, tap in enumerate(taps))
+    distortion = through_volterra(kernels, symbols) - symbols @ channel.T
+    belief = np.full(len(words), 1 / len(words)) if receiver == "gaussian" else chance
+    expected = belief @ distortion
+    noise = 0.4 + (receiver != "nl-sic") * (belief @ abs(distortion - expected) ** 2)
+    log_likelihood = 0
+    for i, column in enumerate(channel.T):
+        others = np.arange(4) != i
+        covariance = channel * (variance * others) @ channel.conj().T + np.diag(noise)
+        error = received[0] - expected - channel @ (mean * others) - np.outer(symbols[:, i], column)
+        log_likelihood -= (error.conj() @ np.linalg.inv(covariance) * error).sum(1).real
+    got = detector_llr(link, trx.Observation(samples=received, noise_var=0.4), prior, receiver)
+    np.testing.assert_allclose(got, enumerated_llr(words, log_likelihood, prior), atol=1e-4)
+
+
 def test_genie_has_each_symbols_likelihood_given_its_neighbours(rng):
     link, words, symbols = every_frame(12, scheme="single-mode", modulation="qpsk")
     sent, prior = symbols[[1234]], rng.normal(0, 2, 12)
@@ -129,7 +156,7 @@ def test_a_users_own_channel_at_any_gain(gain, rng):
     received = through_volterra(link.kernels, link.transmit(bits))
     received += 0.3 * gain * complex_normal(rng, *received.shape)
     seen = trx.Observation(samples=received, noise_var=(0.3 * gain) ** 2)
-    for receiver in ("bpmf", "pl-bpmf", "fb", "lmmse"):
+    for receiver in ("bpmf", "pl-bpmf", "fb", "nl-mmse", "lmmse"):
         assert (link.receive(seen, receiver, "fixed").bits == bits).all()
 
 

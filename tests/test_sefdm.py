@@ -191,6 +191,21 @@ def test_the_dense_receivers_use_the_whole_matrix_and_the_exact_noise(receiver, 
     )
 
 
+def test_sic_cancels_with_the_decoders_priors_alone(rng):
+    dense = DenseReceiver(rng)
+    whole = interference(dense.link)
+    x = dense.posterior(np.zeros((2, 20)), np.full((2, 20), np.inf), dense.prior)
+    means = dense.response * x.mean.reshape(2, 20)
+    variances = abs(dense.response) ** 2 * x.variance.reshape(2, 20)
+    rows = zip(dense.received, means, variances, strict=True)
+    z, tau = np.transpose(
+        [extrinsic(whole, dense.noise_var * whole, *row) for row in rows], (1, 0, 2)
+    )
+    wanted = dense.posterior(z, tau.real, dense.prior).extrinsic.ravel()[dense.slots]
+    got = detector_llr(dense.link, dense.seen, dense.prior, "sic")
+    np.testing.assert_allclose(got, wanted.clip(-25, 25), atol=1e-3)
+
+
 @pytest.mark.parametrize("receiver", ["genie", "gmp-ep", "dense-ep"])
 def test_at_alpha_one_it_is_ofdm_im(receiver, rng):
     dense = DenseReceiver(rng, alpha=1)

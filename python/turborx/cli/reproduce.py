@@ -13,7 +13,7 @@ from turborx.campaign.results_file import CannotContinueError
 from turborx.cli import flags
 from turborx.cli.ber import INTERRUPTED, STOPPED
 from turborx.cli.flags import option
-from turborx.cli.report import say, table
+from turborx.cli.console import say, table
 from turborx.reproduction import wording
 from turborx.reproduction.claim import Claim, find_claims
 from turborx.reproduction.findings import Finding, measure
