@@ -184,6 +184,20 @@ def _add_legend(figure: Figure, ber_axes: Axes) -> None:
     figure.legend(handles, labels, loc="center right", title=title, **look)
 
 
+def _add_losses(figure: Figure, losses: Sequence[str]) -> None:
+    """Under the panels, where they hide nothing."""
+    (width, height), margins = figure.get_size_inches(), figure.subplotpars
+    extra = 0.15 * len(losses)
+    taller = height + extra
+    figure.set_size_inches(width, taller)
+    figure.subplots_adjust(
+        bottom=(margins.bottom * height + extra) / taller,
+        top=(margins.top * height + extra) / taller,
+    )
+    text = "\n".join(["Fixed-point loss", *losses])
+    figure.text(margins.left, 0.1 / taller, text, fontsize="small", va="bottom")
+
+
 def _annotate(figure: Figure, all_axes: list[Axes], chart: Chart) -> None:
     title = "\n".join(textwrap.fill(line, 135) for line in chart.title)
     figure.suptitle(title, fontsize="medium")
@@ -199,15 +213,7 @@ def _annotate(figure: Figure, all_axes: list[Axes], chart: Chart) -> None:
         key += " An arrow hangs from the upper bound of a point with no errors."
     figure.text(0.98, 0.02, key, ha="right", fontsize="small", color="0.35")
     if chart.losses:
-        all_axes[1].text(
-            0.03,
-            0.03,
-            "\n".join(["Fixed-point loss", *chart.losses]),
-            transform=all_axes[1].transAxes,
-            fontsize="small",
-            va="bottom",
-            bbox={"facecolor": "white", "edgecolor": "0.8", "alpha": 0.85},
-        )
+        _add_losses(figure, chart.losses)
     # A file's name may hold dollar signs, which are not mathematics.
     for text in figure.findobj(Text):
         text.set_parse_math(False)
