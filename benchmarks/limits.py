@@ -8,8 +8,8 @@ import subprocess
 import sys
 import time
 from pathlib import Path
-from typing import Any
 from tempfile import TemporaryDirectory
+from typing import Any
 
 import psutil
 

@@ -31,6 +31,26 @@ iterations = [3, 10]
 """
 
 
+CURVES = """link = "awgn"
+code = "wifi-648-1/2"
+arith = "fixed"
+ebn0 = 1.5
+frames = 20
+plot = "curves.svg"
+
+[[curve]]
+label = "plain"
+
+[[curve]]
+label = "dense"
+modulation = "16qam"
+ebn0 = [3, 4]
+
+[sweep]
+iterations = [3, 10]
+"""
+
+
 def written(folder, content):
     path = folder / "scenario.toml"
     path.write_bytes(content if isinstance(content, bytes) else content.encode())
@@ -166,3 +186,33 @@ def check_plans(path):
     for plan in plans:
         assert plan.task.settings["link"] in LINKS
         assert plan.stop.max_frames > 0
+
+
+def test_each_curve_overrides_the_file_and_is_swept(quick_cli, tmp_path):
+    path = written(tmp_path, CURVES)
+    runs = trx.run_scenario(path)
+    assert [tuple(run.sweep.values()) for run in runs] == [
+        (label, n) for label in ("plain", "dense") for n in (3, 10)
+    ]
+    link = trx.Awgn(code="wifi-648-1/2", modulation="16qam")
+    assert counts(runs[2]) == counts(
+        trx.simulate(link, [3, 4], arith="fixed", frames=20, iterations=3)
+    )
+    report = json.loads(quick_cli("ber", path, "--ebn0", 2, "--json").stdout)
+    assert [point["ebn0_db"] for point in report["points"]] == [2] * 4
+    assert "16qam" in (tmp_path / "curves.svg").read_text()
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ('"dense"', '"plain"', "a label of its own"),
+        ('label = "plain"', "", "a label of its own"),
+        ("modulation", "modulaton", "did you mean 'modulation'"),
+        ('"16qam"', '["16qam"]', "takes one value"),
+        ("ebn0 = [3, 4]", "iterations = 4", "both given and swept"),
+    ],
+)
+def test_a_bad_curve_is_refused(old, new, message, tmp_path):
+    with pytest.raises(ValueError, match=message):
+        read_scenario(written(tmp_path, CURVES.replace(old, new)))

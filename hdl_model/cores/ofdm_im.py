@@ -14,7 +14,6 @@ from turborx.hdl_model.reference.arithmetic import Words
 from turborx.hdl_model.reference.ofdm_im import anchor_strength
 from turborx.links import OfdmIm
 
-
 _NOT_IN_HARDWARE = (
     *("phase_spectrum", "cfo", "pilots"),
     *("subcarrier_interleaving", "rotation_deg", "coordinate_interleaving"),

@@ -71,15 +71,11 @@ class Results:
 
     def to_dict(self) -> dict[str, Any]:
         """What `turborx ber --json` prints."""
-        code = self.link._code
         any_fixed = any(point.fixed_stages for point in self.points)
         return {
             "turborx": __version__,
             "isa": self.isa,
-            "link": self.link.name,
-            "options": self.link._options(),
-            **self.link._details(),
-            "code": {"name": code.name, "n": code.n, "k": code.k},
+            **self.link._to_dict(),
             "decoder": dataclasses.asdict(self.decoder),
             "outer": self.outer,
             "seed": self.seed,

@@ -21,6 +21,7 @@ from turborx.results import Results
 from turborx.simulation import run_plans
 
 FILE_VERSION = 1
+DEFAULT_ARITH = "float,fixed"
 MAX_RUNS = 10_000
 MAX_SCENARIO_POINTS = 1_000_000
 _MAX_FILE_BYTES = 1 << 20
@@ -252,7 +253,7 @@ def _located(key: str, value: Any, folder: Path) -> Any:
 
 def _keywords(given: dict[str, Any]) -> dict[str, Any]:
     """With the defaults of the command, which shows fixed point beside float."""
-    keywords: dict[str, Any] = {"arith": "float,fixed"} | given
+    keywords: dict[str, Any] = {"arith": DEFAULT_ARITH} | given
     for key in ("receiver", "arith"):
         if isinstance(keywords.get(key), str):
             keywords[key] = _parsing.names(keywords[key])

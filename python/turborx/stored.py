@@ -27,6 +27,7 @@ class StoredResults:
     """Points from any number of links and settings. Each adds up all its seeds."""
 
     points: tuple[Point, ...]
+    """One for each link, receiver, arithmetic, Eb/N0 and set of settings."""
 
     def settings(self, point: Point) -> dict[str, str]:
         """What the point ran with, by the keys of a scenario, as text."""

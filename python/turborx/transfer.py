@@ -91,15 +91,11 @@ class ExitChart(Experiment):
 
     def to_dict(self) -> dict[str, Any]:
         """What `turborx exit --json` prints."""
-        code = self.link._code
         plain = ("receiver", "arith", "frames", "passes", "outer", "seed")
         curves = ("detector", "decoder", "trajectory")
         return {
             "turborx": __version__,
-            "link": self.link.name,
-            "options": self.link._options(),
-            **self.link._details(),
-            "code": {"name": code.name, "n": code.n, "k": code.k},
+            **self.link._to_dict(),
             "decoder_settings": dataclasses.asdict(self.settings),
             "ebn0_db": None if self.ebn0_db == math.inf else self.ebn0_db,
             **{name: getattr(self, name) for name in plain},

@@ -1,6 +1,5 @@
 """`turborx ber`"""
 
-import json
 import math
 import sys
 from pathlib import Path
@@ -10,10 +9,11 @@ import typer
 
 from turborx import _parsing as parsing
 from turborx.cli import flags, replays, report
+from turborx.cli.console import print_json
 from turborx.cli.flags import option
 from turborx.links import LINKS
 from turborx.results import Results
-from turborx.scenario import KEYS, Scenario, read_scenario
+from turborx.scenario import DEFAULT_ARITH, KEYS, Scenario, read_scenario
 from turborx.simulation import Interrupted, Stopped
 from turborx.stored import merged
 
@@ -28,7 +28,7 @@ def ber(
     settings: flags.Settings = None,
     code: flags.Code = None,
     receiver: Annotated[str | None, option("A,B", "Default: the link's first.")] = None,
-    arith: Annotated[str, option("A,B", "Any of float, double, fixed and rtl.")] = "float,fixed",
+    arith: Annotated[str, option("A,B", "Any of float, double, fixed and rtl.")] = DEFAULT_ARITH,
     formats: flags.FormatsFile = None,
     ebn0: Annotated[
         str | None, option("DB", "4:8:0.5 or 4,5.5. Default: find the waterfall.")
@@ -49,7 +49,7 @@ def ber(
     ] = None,
     seed: flags.Seed = 0,
     workers: flags.Workers = None,
-    cluster: Annotated[str | None, option("ADDRESS", "A Dask scheduler, or 'local'.")] = None,
+    cluster: flags.Cluster = None,
     out: Annotated[
         Path | None, option("RESULTS.csv", "Continue from this file, and add to it.")
     ] = None,
@@ -67,7 +67,7 @@ def ber(
         raise ValueError(f"the plot would overwrite the results in {plot}")
     runs, status = _run(scenario)
     if as_json:
-        print(json.dumps(_as_dict(runs, scenario), indent=2, allow_nan=False), flush=True)
+        print_json(_as_dict(runs, scenario))
     else:
         report.show_runs(runs)
     if plot is not None and (

@@ -1,6 +1,5 @@
 """`turborx reproduce`"""
 
-import json
 import sys
 from collections import Counter
 from pathlib import Path
@@ -12,8 +11,8 @@ from turborx._files import replacing
 from turborx.campaign.results_file import CannotContinueError
 from turborx.cli import flags
 from turborx.cli.ber import INTERRUPTED, STOPPED
+from turborx.cli.console import print_json, say, table
 from turborx.cli.flags import option
-from turborx.cli.console import say, table
 from turborx.reproduction import wording
 from turborx.reproduction.claim import Claim, find_claims
 from turborx.reproduction.findings import Finding, measure
@@ -37,18 +36,18 @@ def reproduce(
         Path, option("FOLDER", "For the plots, the table, and the counts to continue from.")
     ] = Path("reproduction"),
     workers: flags.Workers = None,
-    cluster: Annotated[str | None, option("ADDRESS", "A Dask scheduler, or 'local'.")] = None,
+    cluster: flags.Cluster = None,
     as_json: flags.Json = False,
 ) -> int:
     """Measure the papers' claims, and say which hold."""
     claims = find_claims(names or [])
-    findings, status = ([], 0) if only_list else _run(claims, out, workers, cluster, quick=quick)
+    if only_list:
+        _show_claims(claims, as_json=as_json)
+        return 0
+    findings, status = _run(claims, out, workers, cluster, quick=quick)
     if as_json:
-        rows = [f.to_dict() for f in ([Finding(c) for c in claims] if only_list else findings)]
-        whole = {"quick": quick, "interrupted": bool(status), "claims": rows}
-        print(json.dumps(whole, indent=2, allow_nan=False))
-    elif only_list:
-        _show_claims(claims)
+        rows = [finding.to_dict() for finding in findings]
+        print_json({"quick": quick, "interrupted": bool(status), "claims": rows})
     else:
         _show_findings(findings, out)
     return status
@@ -84,7 +83,10 @@ def _run(
     return findings, 0
 
 
-def _show_claims(claims: list[Claim]) -> None:
+def _show_claims(claims: list[Claim], *, as_json: bool) -> None:
+    if as_json:
+        print_json({"claims": [claim.to_dict() for claim in claims]})
+        return
     for claim in claims:
         say(f"{claim.name} ({claim.paper}, {claim.section})\n  {claim.statement}")
         say(

@@ -33,26 +33,29 @@ class Observation:
     noise_var: float | NDArray[Any]
     """Of one complex sample: a number, or one for each frame."""
     csi: NDArray[Any] | None = None
-    """The channel. A receiver that estimates it does not read this."""
+    """(frames, ...), as its link says. A receiver that estimates it does not read this."""
     phase: NDArray[Any] | None = None
-    """The true phase in radians, which only `genie` reads."""
+    """(frames, ...), as its link says: the true phase in radians, which only `genie` reads."""
     sent: NDArray[Any] | None = None
-    """The channel's input, where `genie` needs it. No other receiver reads it."""
+    """(frames, samples): the channel's input, where `genie` needs it. No other receiver reads it."""
 
 
 @dataclass(frozen=True, eq=False)
 class Reception:
+    """The result of `Link.receive`."""
+
     bits: NDArray[np.uint8]
     """(frames, k) information bits."""
     ok: NDArray[np.bool_]
-    """Whether every check holds."""
+    """(frames,): whether every check holds."""
     iterations: NDArray[np.int32]
-    """The decoder's, over all rounds."""
+    """(frames,): the decoder's, over all rounds."""
     rounds: NDArray[np.int32]
-    """Of the turbo loop."""
+    """(frames,): of the turbo loop."""
     phase: NDArray[np.float32] | None
-    """The estimated phase in radians, where the link has one."""
+    """The estimated phase in radians, shaped as an observation's, where the link has one."""
     saturations: dict[str, int]
+    """Fixed-point overflows by signal, over the whole call."""
     csi: NDArray[np.complex64] | None = None
     """The estimated channel, shaped as an observation's, where the receiver makes one."""
     estimates: dict[str, NDArray[Any]] = dataclasses.field(default_factory=dict)
@@ -61,10 +64,14 @@ class Reception:
 
 @dataclass(frozen=True)
 class Receiver:
+    """How results and `turborx list` describe one of a link's receivers."""
+
     summary: str
+    """Its method, in one line."""
     csi: str
-    """What it is told of the channel, as results report it."""
+    """What it is told of the channel: "known", "noisy", or nothing, which is "estimated"."""
     fixed_stages: tuple[str, ...]
+    """What `arith="fixed"` runs in fixed point."""
     float_stages: tuple[str, ...] = ()
     """What stays in float when the rest runs in fixed point."""
     rtl_stages: tuple[str, ...] = ()
@@ -86,7 +93,9 @@ class Link(ABC):
     """A transmitter, a channel and its receivers. `code` may be given as a name or a path."""
 
     name: ClassVar[str]
+    """As the command and scenarios spell it."""
     summary: ClassVar[str]
+    """One line, for `turborx list`."""
     energy: ClassVar[str]
     """How Eb is counted."""
     receivers: ClassVar[Mapping[str, Receiver]]
@@ -96,6 +105,7 @@ class Link(ABC):
     _genie_sees_symbols: ClassVar[bool] = False
 
     code: LdpcCode | PathLike
+    """A built-in name, a 5G name, a path or an LdpcCode; an LdpcCode once the link is made."""
 
     def __post_init__(self) -> None:
         self._check_options()
@@ -124,7 +134,10 @@ class Link(ABC):
     def channel(
         self, samples: ArrayLike, ebn0_db: float, seed: int = 0, *, first_frame: int = 0
     ) -> Observation:
-        """A frame's channel and noise depend on `seed` and on its number alone."""
+        """What is received of (frames, samples), at an Eb/N0 in dB.
+
+        A frame's channel and noise depend on `seed` and on its number alone.
+        """
         sent = _checks.array("samples", samples, np.complex64, (None, self.samples))
         noise_var = self.noise_var(ebn0_db)
         seed = _checks.integer("seed", seed, 0, MAX_SEED)
@@ -209,6 +222,16 @@ class Link(ABC):
         names = (f.name for f in self._option_fields() if f.name not in self._unused_options())
         values = {name: getattr(self, name) for name in names}
         return {name: getattr(value, "name", value) for name, value in values.items()}
+
+    def _to_dict(self) -> dict[str, Any]:
+        """What every command's JSON says of its link."""
+        code = self._code
+        return {
+            "link": self.name,
+            "options": self._options(),
+            **self._details(),
+            "code": {"name": code.name, "n": code.n, "k": code.k},
+        }
 
     def _details(self) -> dict[str, Any]:
         """For JSON: what the options name but do not spell out."""

@@ -96,7 +96,7 @@ class Ftn(Link):
     def _require_feasible(self, receiver: str) -> None:
         if receiver in _CYCLIC and not self.prefix:
             raise ValueError(
-                f"{receiver} needs a cyclic prefix: prefix={self.taps + 17} holds the taps and pulse"
+                f"{receiver} needs a cyclic prefix: prefix={self.taps + 17} holds every echo"
             )
         if self.prefix and receiver not in _CYCLIC:
             raise ValueError(f"{receiver} takes no prefix; with one, use {' or '.join(_CYCLIC)}")

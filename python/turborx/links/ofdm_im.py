@@ -66,7 +66,7 @@ class OfdmIm(Link):
     subcarriers: int = option(64, "a power of two from 4 to 4096")
     prefix: int = option(13, "samples of cyclic prefix")
     taps: int = option(10, "Rayleigh taps of equal power, redrawn for every symbol")
-    phase_noise_deg: float = option(3.0, "standard deviation of the phase's step in one sample")
+    phase_noise_deg: float = option(3.0, "the rms step of the phase in one sample, in degrees")
     phase: str = option(
         "continuous", "whether the phase returns to zero at each symbol", ("continuous", "restart")
     )
@@ -84,7 +84,7 @@ class OfdmIm(Link):
     subcarrier_interleaving: bool = option(
         False, "whether a subblock's subcarriers spread over the band", later=True
     )
-    rotation_deg: float = option(0.0, "how far the constellation is turned", later=True)
+    rotation_deg: float = option(0.0, "the constellation's turn, in degrees", later=True)
     coordinate_interleaving: bool = option(
         False, "whether pairs of active subcarriers swap imaginary parts", later=True
     )
@@ -116,7 +116,7 @@ class OfdmIm(Link):
         return _core.ofdm_im(self._code._native, options)
 
     def _native_options(self, step_deg: float) -> _core.OfdmImOptions:
-        options = self._options() | {"phase_noise_deg": step_deg}
+        options: dict[str, Any] = self._options() | {"phase_noise_deg": step_deg}
         options["phase_restarts"] = options.pop("phase") == "restart"
         del options["phase_spectrum"], options["sample_rate"]
         return _core.OfdmImOptions(**options)

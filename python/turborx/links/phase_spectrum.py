@@ -18,8 +18,10 @@ _NEPERS_IN_A_DB = np.log(10) / 10
 
 @dataclass(frozen=True, eq=False)
 class SampledSpectrum:
+    """A phase-noise spectrum at one sample rate."""
+
     deviations: NDArray[np.float32]
-    """The rms phase in radians, in each bin of a DFT."""
+    """(bins,): the rms phase in radians, in each bin of a DFT."""
 
     def step_deg(self, subcarriers: int, prefix: int) -> float:
         """Of the least walk that strays as far both within a symbol and from one to the next."""
@@ -36,9 +38,11 @@ class PhaseSpectrum:
     """Straight lines join its points on logarithmic axes, and it is flat beyond its ends."""
 
     name: str
+    """Its file's, or "array"."""
     offsets_hz: Reals = field(repr=False)
-    """Rising."""
+    """(points,), rising."""
     dbc_hz: Reals = field(repr=False)
+    """(points,): the single-sideband level at each offset."""
 
     @classmethod
     def of(cls, given: Any) -> "PhaseSpectrum":

@@ -61,7 +61,7 @@ class Satellite(Link):
     mode_a: str = option("qpsk", "dual-mode's mode A", MODULATIONS)
     mode_b: str = option("8psk", "dual-mode's mode B", MODULATIONS)
     ring_ratio: float = option(2.2855, "the rms amplitude of mode B over that of mode A")
-    turn_deg: float = option(22.5, "how far mode B is turned")
+    turn_deg: float = option(22.5, "how far mode B is turned, in degrees")
     modulation: str = option("32qam", "single-mode's constellation", MODULATIONS)
     simplified: bool = option(False, "whether pl-bpmf uses the thesis's (3.20) and (3.21)")
 

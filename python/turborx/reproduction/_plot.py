@@ -44,7 +44,7 @@ def _draw(finding: Finding, figure: Figure) -> Figure:
 
 
 def _draw_curve(axes: Axes, marks: list[tuple[float, Point]], label: str, index: int) -> None:
-    style = _plots.series_style(index) | {"linestyle": ("-", "--", "-.")[index % 3]}
+    style: _plots.Style = _plots.series_style(index) | {"linestyle": ("-", "--", "-.")[index % 3]}
     erred = [(x, p) for x, p in marks if p.bit_errors]
     bars = [[p.ber - p.ber_low for _, p in erred], [p.ber_high - p.ber for _, p in erred]]
     axes.errorbar(

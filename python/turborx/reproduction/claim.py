@@ -9,6 +9,7 @@ from typing import Any
 from turborx import _checks
 from turborx.campaign.plan import Plan
 from turborx.links import LINKS
+from turborx.reproduction.intervals import finite
 from turborx.scenario import Scenario, read_scenario
 
 BUILT_IN = Path(__file__).with_name("claims")
@@ -51,6 +52,15 @@ class Claim:
     def in_snr(self) -> bool:
         """Whether its levels are SNRs, and not Eb/N0."""
         return any("snr" in keys for keys in (self.scenario.values, *self.scenario.curves.values()))
+
+    def to_dict(self) -> dict[str, Any]:
+        row = {name: getattr(self, name) for name in ("name", *_TEXTS, "assumptions", "not_run")}
+        row["link"] = self.scenario.link_type.name
+        if not self.not_run:
+            low, high = map(finite, self.band)
+            row |= {"measure": self.measure, "claimed": self.figure, "claimed_at_ber": self.ber}
+            row |= {"claimed_low": low, "claimed_high": high}
+        return row
 
     def plans(self) -> list[Plan]:
         """One for each curve."""

@@ -49,7 +49,7 @@ class Descent:
     def _effort(self, rate: float, stop: Stop) -> Stop:
         """The frames in which a point at `rate` would see its errors. One far below stops there."""
         upper, _ = self._sides(rate)
-        share = 0.1 if upper is None else self.points[upper].ber / self.points[upper].fer
+        share = 0.5 if upper is None else self.points[upper].ber / self.points[upper].fer
         frames = math.ceil(stop.frame_errors * max(share / rate, 2))
         return Stop(min(frames, stop.max_frames), stop.frame_errors)
 

@@ -1,6 +1,5 @@
 """Runs a claim's curves, and says whether they bear it out."""
 
-import math
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
@@ -12,7 +11,7 @@ from turborx.campaign.runner import Runner
 from turborx.reproduction import estimates
 from turborx.reproduction.claim import Claim
 from turborx.reproduction.descent import PROBE_ERRORS, Descent
-from turborx.reproduction.intervals import Interval
+from turborx.reproduction.intervals import Interval, finite
 
 _QUICK_RATE, _QUICK_FRAMES = 1e-3, 2000
 
@@ -31,24 +30,13 @@ class Finding:
         return "not run" if self.measured is None else self.measured.verdict(*self.claim.band)
 
     def to_dict(self) -> dict[str, Any]:
-        claim, measured = self.claim, self.measured
-        texts = ("name", "paper", "section", "statement", "assumptions", "not_run")
-        row = {name: getattr(claim, name) for name in texts}
-        row |= {"link": claim.scenario.link_type.name, "verdict": self.verdict}
-        if measured is None:
+        row = self.claim.to_dict() | {"verdict": self.verdict}
+        if (interval := self.measured) is None:
             return row
-        figures = {
-            "claimed": claim.figure,
-            **dict(zip(("claimed_low", "claimed_high"), claim.band, strict=True)),
-            "measured": measured.value if math.isfinite(measured.high - measured.low) else math.inf,
-            "measured_low": measured.low,
-            "measured_high": measured.high,
-        }
         return row | {
-            "measure": claim.measure,
-            # JSON has no infinity.
-            **{name: x if math.isfinite(x) else None for name, x in figures.items()},
-            "claimed_at_ber": claim.ber,
+            "measured": interval.value if interval.is_bounded else None,
+            "measured_low": finite(interval.low),
+            "measured_high": finite(interval.high),
             "measured_at_ber": self.rate,
             "curves": {label: [p.to_dict() for p in ps] for label, ps in self.curves.items()},
         }

@@ -4,6 +4,11 @@ import math
 from dataclasses import dataclass
 
 
+def finite(end: float) -> float | None:
+    """JSON has no infinity."""
+    return end if math.isfinite(end) else None
+
+
 @dataclass(frozen=True)
 class Interval:
     """If one end is infinite, `value` is no estimate, and only the other end is known."""
@@ -11,6 +16,10 @@ class Interval:
     value: float
     low: float
     high: float
+
+    @property
+    def is_bounded(self) -> bool:
+        return math.isfinite(self.high - self.low)
 
     def __add__(self, shift: float) -> "Interval":
         return Interval(self.value + shift, self.low + shift, self.high + shift)

@@ -29,7 +29,7 @@ def measured(finding: Finding) -> str:
     )
     if measure == "ber" and not interval.value:
         return f"no errors: under {high}"
-    if math.isfinite(interval.high - interval.low):
+    if interval.is_bounded:
         return f"{value}{_UNITS[measure]} ({low} to {high})"
     if math.isinf(interval.low) and math.isinf(interval.high):
         return "out of range"
