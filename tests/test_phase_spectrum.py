@@ -85,6 +85,7 @@ def test_the_powers_at_a_repeated_offset_are_averaged():
         ("1e3,-60\n1e4,80\n", "line 2: a level must be between -300 and 0"),
         ("0,-60\n1e4,-80\n", "line 1: an offset must be above 0"),
         ("1e3,-60\n1e4,#REF!\n", "line 2: expected a number"),
+        ("hz,dbc\n1e2,(60)\n1e3,-70\n1e4,-80\n", "line 2: expected a number"),
         ("1,1e3,-60\n2,1e4,-80\n", "name the columns"),
     ],
 )

@@ -37,7 +37,7 @@ class Observation:
     phase: NDArray[Any] | None = None
     """(frames, ...), as its link says: the true phase in radians, which only `genie` reads."""
     sent: NDArray[Any] | None = None
-    """(frames, samples): the channel's input, where `genie` needs it. No other receiver reads it."""
+    """(frames, samples): the channel's input, which only `genie` reads."""
 
 
 @dataclass(frozen=True, eq=False)

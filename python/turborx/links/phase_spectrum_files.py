@@ -36,8 +36,10 @@ def read_spectrum(path: PathLike) -> list[tuple[float, float]]:
     rows = [_rejoined(row) for row in itertools.islice(read_rows(path, _MAX_BYTES), MAX_ROWS + 1)]
     if len(rows) > MAX_ROWS:
         raise ValueError(f"{path} has more than the limit of {MAX_ROWS} rows")
-    first = next((i for i, row in enumerate(rows) if _is_data(row)), None)
-    if first is None:
+    first = next((i for i, row in enumerate(rows) if _is_data(row)), len(rows))
+    while first and _has_offset(rows[first - 1]):  # Its level is bad, and must not pass unseen.
+        first -= 1
+    if first == len(rows):
         raise ValueError(f"{path} has no row with an offset in Hz and a level in dBc/Hz")
     data = [row for row in rows[first:] if not row.commented]
     columns = _columns(rows[:first], data[0])
@@ -74,18 +76,26 @@ def _bare(cell: str) -> tuple[str, float | None]:
     return match[1], _HERTZ[(match[2] or match[3] or "").lower()]
 
 
+def _is_figure(cell: str) -> bool:
+    bare = _bare(cell)[0]
+    return is_number(bare) or _IN_THOUSANDS.fullmatch(bare) is not None
+
+
+def _has_offset(row: Row) -> bool:
+    """An analyser's preamble has numbers too, but each after its name."""
+    filled = [cell for cell in row.cells if cell]
+    return not row.commented and len(filled) >= 2 and _is_figure(filled[0])
+
+
 def _is_data(row: Row) -> bool:
-    bare = [_bare(cell)[0] for cell in row.cells]
-    numbers = [cell for cell in bare if is_number(cell) or _IN_THOUSANDS.fullmatch(cell)]
-    # An analyser's preamble has numbers too, but each after its name.
-    return not row.commented and len(numbers) >= 2 and next(filter(None, bare)) == numbers[0]
+    return _has_offset(row) and sum(map(_is_figure, row.cells)) >= 2
 
 
 def _heading(row: Row) -> tuple[int, int] | None:
     titles = [cell.lower() for cell in row.cells]
     levels = [i for i, title in enumerate(titles) if re.search("db|noise|level|l[(]f", title)]
     offsets = [i for i, t in enumerate(titles) if i not in levels and re.search("offs|freq|hz", t)]
-    return (offsets[0], levels[0]) if offsets and levels and not _is_data(row) else None
+    return (offsets[0], levels[0]) if offsets and levels and not _has_offset(row) else None
 
 
 def _columns(above: list[Row], first: Row) -> _Columns:

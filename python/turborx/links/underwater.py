@@ -56,7 +56,7 @@ class Underwater(Link):
     """By default, the rate-1/2 code that fills a block of Table I."""
     modulation: str = option("qpsk", "the constellation", tuple(_BITS))
     bandwidth: float = option(4882.8125, "in hertz; a symbol lasts tones / bandwidth")
-    carrier: float = option(13000.0, "in hertz; only recordings depend on it")
+    carrier: float = option(13000.0, "in hertz; only recordings and passband responses use it")
     tones: int = option(1024, "a power of two from 64 to 8192")
     pilots: int = option(256, "from 8 to half of the tones")
     nulls: int = option(96, "from 4 to a quarter of the tones; the rest carry data")
