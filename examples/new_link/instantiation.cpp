@@ -1,0 +1,15 @@
+#include "model.hpp"
+#include "turborx/links/coded_link.hpp"
+
+namespace turborx {
+
+template <Isa>
+std::unique_ptr<Link> make_link_on(const RayleighOptions& options,
+                                   std::shared_ptr<const Code> code) {
+  return std::make_unique<CodedLink<RayleighModel>>(options, std::move(code));
+}
+
+template std::unique_ptr<Link> make_link_on<kIsa>(const RayleighOptions&,
+                                                  std::shared_ptr<const Code>);
+
+}  // namespace turborx
