@@ -1,17 +1,20 @@
-"""The examples in docstrings and in the manual run as written."""
+"""The Python examples in docstrings and in the manual run as written."""
 
 import doctest
 import importlib
 import pkgutil
 import re
-from pathlib import Path
 
 import pytest
 
 import turborx as trx
+from manual import PAGES, ROOT, blocks, page_id, prose
+from user_files import provide_files
 
-ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+
+def anchors(page):
+    headings = re.findall(r"^#+ (.*)", prose(page.read_text()), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
 
 
 def test_docstring_examples():
@@ -22,13 +25,20 @@ def test_docstring_examples():
     assert sum(outcome.failed for outcome in outcomes) == 0
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_a_pages_examples_run_and_its_links_lead_somewhere(page, tmp_path, monkeypatch):
+@pytest.mark.parametrize("page", PAGES, ids=page_id)
+def test_a_pages_examples_run(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    text = page.read_text()
-    exec("\n".join(re.findall(r"```python\n(.*?)```", text, re.DOTALL)), {})
-    for target in re.findall(r"(?<!\w)\[[^]→]*\]\(((?!http)[^)#]+)", text):
-        assert (page.parent / target).exists(), target
+    provide_files(page, tmp_path)
+    exec("\n".join(blocks(page.read_text(), "python")), {})
+
+
+@pytest.mark.parametrize("page", PAGES, ids=page_id)
+def test_a_pages_links_lead_somewhere(page):
+    link = r"(?<!\w)\[[^]→]*\]\((?!http)([^)#]*)#?([^)]*)\)"
+    for name, anchor in re.findall(link, prose(page.read_text())):
+        target = page.parent / name if name else page
+        assert target.exists(), name
+        assert not anchor or anchor in anchors(target), f"{name}#{anchor}"
 
 
 def test_the_manual_lists_every_signal_with_its_default():
