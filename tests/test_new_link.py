@@ -45,7 +45,9 @@ def test_the_page_quotes_the_files():
 
 @pytest.mark.slow
 def test_the_example_link(simulate):
-    repeated = simulate("--code twice.alist --set modulation=bpsk --ebn0 0,8 --frames 100000")
+    # Sum-product adds a repeated bit's LLRs exactly, which min-sum's offset does not.
+    twice = "--code twice.alist --set modulation=bpsk --rule sum-product"
+    repeated = simulate(f"{twice} --ebn0 0,8 --frames 100000")
     assert len(repeated) == 6
     for point in repeated:
         expected = two_branch_error_rate(point["ebn0_db"])
