@@ -7,7 +7,6 @@ import shutil
 import subprocess
 import sys
 import tomllib
-from dataclasses import replace
 
 import pytest
 import typer
@@ -23,21 +22,10 @@ TOO_LONG = re.compile(
     r"turborx (hdl (test|synth|export (satellite|ofdm-im))|wordlength|reproduce|.*--arith \S*rtl)"
 )
 PLACEHOLDER = re.compile(r"\.\.\.|…|[\[<][A-Z-]|\b[A-Z][A-Z0-9_]+(\.\w+)?( |$)")
-# Real commands in place of those that a page gives with placeholders.
-SYNOPSES = {
-    "turborx merge FILE... --out FILE": (
-        "turborx merge examples/awgn.csv other-machine.csv --out all.csv"
-    ),
-    "turborx plot FILE... --out FILE": "turborx plot all.csv --out all.png",
-}
 CROSS_TOOLS = ("aarch64-linux-gnu-g++", "qemu-aarch64")
 
 
-def commands_on(page):
-    return [replace(c, text=SYNOPSES.get(c.text, c.text)) for c in manual.commands(page)]
-
-
-COMMANDS = [command for page in PAGES for command in commands_on(page)]
+COMMANDS = [command for page in PAGES for command in manual.commands(page)]
 
 
 def resolve(words):
@@ -88,7 +76,7 @@ def distinct_sequences():
     """pip is left to the newcomer's test, which has an environment to spare."""
     found = {}
     for page in PAGES:
-        for group in sequences([c for c in commands_on(page) if c.program != "pip"]):
+        for group in sequences([c for c in manual.commands(page) if c.program != "pip"]):
             found.setdefault(tuple(command.text for command in group), group)
     return list(found.values())
 
@@ -172,7 +160,7 @@ def test_a_command_stays_with_those_that_make_its_files():
 @pytest.mark.parametrize("page", PAGES, ids=page_id)
 def test_a_page_has_no_command_that_these_tests_cannot_run(page):
     assert manual.languages(page.read_text()) <= {"sh", "python", "cpp", "toml", "text"}
-    for command in commands_on(page):
+    for command in manual.commands(page):
         assert command.program in PROGRAMS or command.program.startswith(".ci/"), command.text
         assert not PLACEHOLDER.search(command.text), command.text
         for path in re.findall(r"(?<!\S)(?:benchmarks|tests|\.ci)/[\w./]+", command.text):
@@ -195,7 +183,7 @@ def test_the_newcomers_install_covers_every_extra_that_the_manual_names():
 def test_cut_short(page, tmp_path, quick_cli):
     provide_files(page, tmp_path)
     with Terminal(tmp_path) as terminal:
-        for command in commands_on(page):
+        for command in manual.commands(page):
             run_cut_short(command, terminal, quick_cli)
 
 
