@@ -65,7 +65,10 @@ def test_frames_are_the_same_on_every_instruction_set(monkeypatch):
         '"1,000",-60.5\n"10,000",-62\n"100,000",-85\n"1,000,000",-110\n',
         "1.000;-60,5\n10.000;-62\n100.000;-85\n1.000.000;-110\n",
         "Carrier,1152000000,-3.2\n# n,dBc/Hz,Hz\n1,-60.5,1e3\n2,-62,1e4\n3,-85,1e5\n4,-110,1e6\n",
-        "1e3,-60.5\n1e4,-62\nHz,dBc/Hz\n1e4,-62\n1e5,-85\n1e6,-110\n",
+        "1e3,-60.5\n1e4,-62\nkHz,dBc/Hz\n10,-62\n100,-85\n1000,-110\n",
+        "offsetkHz,PN\n1,-60.5\n10,-62\n100,-85\n1000,-110\n",
+        "Carrier freq,Offset,Noise floor dBc/Hz,dBc/Hz\n"
+        + "".join(f"1e9,{offset},-150,{level}\n" for offset, level in ROWS),
     ],
 )
 def test_a_table_reads_the_same_however_it_was_saved(text, tmp_path):
@@ -82,10 +85,11 @@ def test_the_powers_at_a_repeated_offset_are_averaged():
     [
         ("", "has no row with an offset"),
         ("1e3,-60\n", "two offsets or more"),
-        ("1e3,-60\n1e4,80\n", "line 2: a level must be between -300 and 0"),
+        ("1e3,-60\n1e4,80\n", "line 2: a level must be from -300 to below 0"),
         ("0,-60\n1e4,-80\n", "line 1: an offset must be above 0"),
         ("1e3,-60\n1e4,#REF!\n", "line 2: expected a number"),
         ("hz,dbc\n1e2,(60)\n1e3,-70\n1e4,-80\n", "line 2: expected a number"),
+        ("hz,dbc\n1,000,-70\n10,000,-80\n", "line 2: a level must be"),
         ("1,1e3,-60\n2,1e4,-80\n", "name the columns"),
     ],
 )

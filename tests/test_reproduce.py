@@ -178,6 +178,7 @@ def test_the_table_says_what_was_not_run_and_why(quick_cli):
         ("ber = 1e-4", "ber = 0", "between 1e-12 and 0.1"),
         ('arith = "float"', "", "one arith"),
         ('"3:12:0.25"', "[5, 4]", "a rising ebn0"),
+        ("[claim]", "[sweep]\nseed = [1]\n[claim]", "takes no [sweep]"),
         ("frame_errors = 400", "frames = 400", "stops on frame_errors"),
     ],
 )

@@ -27,7 +27,7 @@ def reproduce(
         ),
     ] = None,
     quick: Annotated[
-        bool, typer.Option("--quick", help="Stop at BER 1e-3, with few errors a point.")
+        bool, typer.Option("--quick", help="Stop at BER 1e-2, with few errors a point.")
     ] = False,
     only_list: Annotated[
         bool, typer.Option("--list", help="Show the claims and our assumptions, and run nothing.")
@@ -104,7 +104,7 @@ def _show_findings(findings: list[Finding], out: Path) -> None:
             wording.claimed(f.claim),
             wording.measured(f),
             wording.taken_at(f),
-            f.verdict,
+            wording.verdict(f),
         ]
         for f in findings
         if f.measured

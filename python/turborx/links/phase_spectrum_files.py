@@ -11,7 +11,10 @@ from turborx._text import PathLike
 MAX_ROWS = 1_000_000
 _MAX_BYTES = 64 << 20
 _HERTZ = {"": 1.0, "k": 1e3, "m": 1e6, "g": 1e9}
-_UNIT = re.compile(r"(?<![a-z/])([kmg]?)hz", re.IGNORECASE)
+_UNIT = re.compile(r"(?<!/)([kmg]?)hz", re.IGNORECASE)
+# The most telling first.
+_OFFSET_TITLES = ("offs", "freq|hz")
+_LEVEL_TITLES = ("^(?!.*(floor|limit|mask)).*(db|noise|level|l[(]f)", "db")
 _WITH_UNIT = re.compile(r"(.*?[\d.]) ?(?:([kmg]?)hz|([kmg])|dbc?(?:/hz)?)", re.IGNORECASE)
 _IN_THOUSANDS = re.compile(r"[1-9]\d{0,2}([ ,.'])\d{3}(?:\1\d{3})*([.,]0+)?")
 _NO_READING = ("", "-", "nan", "n/a", "na", "#n/a")
@@ -27,8 +30,8 @@ class _Columns:
 def check_row(offset: float, level: float, error: Callable[[str], ValueError]) -> None:
     if not 0 < offset <= 1e15:
         raise error(f"an offset must be above 0 and at most 1e15 Hz, not {offset:g}")
-    if not -300 <= level <= 0:
-        raise error(f"a level must be between -300 and 0 dBc/Hz, not {level:g}")
+    if not -300 <= level < 0:
+        raise error(f"a level must be from -300 to below 0 dBc/Hz, not {level:g}")
 
 
 def read_spectrum(path: PathLike) -> list[tuple[float, float]]:
@@ -41,12 +44,23 @@ def read_spectrum(path: PathLike) -> list[tuple[float, float]]:
         first -= 1
     if first == len(rows):
         raise ValueError(f"{path} has no row with an offset in Hz and a level in dBc/Hz")
-    data = [row for row in rows[first:] if not row.commented]
-    columns = _columns(rows[:first], data[0])
-    data = [row for row in data if _cell(row, columns.level).lower() not in _NO_READING]
-    data = [row for row in data if _heading(row) is None]  # Files may be joined end to end.
-    marks = _thousands_marks(data, columns)
-    return [_point(row, columns, marks) for row in data]
+    points, above = [], rows[:first]
+    # Files may be joined end to end, each with its own heading.
+    for is_heading, group in itertools.groupby(rows[first:], lambda row: bool(_heading(row))):
+        if is_heading:
+            above = list(group)
+        else:
+            points += _points([row for row in group if not row.commented], above)
+    return points
+
+
+def _points(rows: list[Row], above: list[Row]) -> list[tuple[float, float]]:
+    if not rows:
+        return []
+    columns = _columns(above, rows[0])
+    rows = [row for row in rows if _cell(row, columns.level).lower() not in _NO_READING]
+    marks = _thousands_marks(rows, columns)
+    return [_point(row, columns, marks) for row in rows]
 
 
 def _cell(row: Row, column: int) -> str:
@@ -92,10 +106,22 @@ def _is_data(row: Row) -> bool:
 
 
 def _heading(row: Row) -> tuple[int, int] | None:
-    titles = [cell.lower() for cell in row.cells]
-    levels = [i for i, title in enumerate(titles) if re.search("db|noise|level|l[(]f", title)]
-    offsets = [i for i, t in enumerate(titles) if i not in levels and re.search("offs|freq|hz", t)]
-    return (offsets[0], levels[0]) if offsets and levels and not _has_offset(row) else None
+    """The columns of the offsets and the levels, if this row names them."""
+    if _has_offset(row) or len(row.cells) < 2:
+        return None
+    titles = dict(enumerate(cell.lower() for cell in row.cells))
+    level = _best_match(titles, _LEVEL_TITLES)
+    offset = _best_match(
+        {i: t for i, t in titles.items() if "db" not in t and i != level}, _OFFSET_TITLES
+    )
+    if offset is not None and level is None and len(titles) == 2 and not row.commented:
+        level = None if _is_figure(titles[1 - offset]) else 1 - offset
+    return None if offset is None or level is None else (offset, level)
+
+
+def _best_match(titles: dict[int, str], patterns: tuple[str, ...]) -> int | None:
+    found = (i for pattern in patterns for i, title in titles.items() if re.search(pattern, title))
+    return next(found, None)
 
 
 def _columns(above: list[Row], first: Row) -> _Columns:

@@ -10,8 +10,10 @@ from matplotlib.ticker import MaxNLocator
 from turborx import _plots
 from turborx._text import PathLike
 from turborx.campaign.points import Point
-from turborx.reproduction import wording
+from turborx.reproduction import estimates, wording
 from turborx.reproduction.findings import Finding
+
+_ARROWS = "An arrow hangs from the bound of a point with no errors."
 
 
 def plot(finding: Finding, path: PathLike) -> None:
@@ -20,24 +22,30 @@ def plot(finding: Finding, path: PathLike) -> None:
 
 def _draw(finding: Finding, figure: Figure) -> Figure:
     claim = finding.claim
-    figure.set_size_inches(5.6, 4.2)
+    figure.set_size_inches(5.6, 4.4)
     figure.set_layout_engine("constrained")
     axes = figure.subplots()
     for index, (label, points) in enumerate(finding.curves.items()):
         if claim.measure == "rounds":
             marks = list(enumerate(points[-1]._by_round(), 1))
-            _draw_curve(axes, [(float(x), point) for x, point in marks], label, index)
+            erred = [(float(x), point) for x, point in marks if point.bit_errors]
+            _draw_curve(axes, erred, label, index)
         else:
             marks_db = [(p.snr_db if claim.in_snr else p.ebn0_db, p) for p in points]
             _draw_curve(axes, marks_db, label, index)
+            # A crossing's estimate has a closer bound than the FER's, which holds for any frame.
+            bounds = [row[2] for row in estimates.rates(points)] if finding.rate else []
+            for i, (x, point) in enumerate(marks_db):
+                if not point.bit_errors:
+                    _draw_bound(axes, x, bounds[i] if bounds else point.ber_high, index)
     _draw_claim(axes, finding)
     _plots.set_rate_axis(axes, "Bit error rate")
     axes.legend(fontsize="small")
-    outcome = f"Claimed {wording.claimed(claim)}. Measured {wording.measured(finding)}"
-    lines = (claim.statement, f"{outcome}: {finding.verdict}.")
+    figures = f"Claimed: {wording.claimed(claim)}. Measured: {wording.measured(finding)}."
+    lines = (claim.statement, figures, f"{wording.verdict(finding).capitalize()}.")
     figure.suptitle("\n".join(textwrap.fill(line, 84) for line in lines), fontsize="small")
-    key = "Bars are 95 % intervals. An arrow is the bound of a point with no errors."
-    figure.supxlabel(key, fontsize="x-small", color="0.35")
+    key = "A curve ends with its last errors." if claim.measure == "rounds" else _ARROWS
+    figure.supxlabel(f"Bars are 95 % intervals. {key}", fontsize="x-small", color="0.35")
     for text in figure.findobj(Text):
         text.set_parse_math(False)
     return figure
@@ -50,9 +58,10 @@ def _draw_curve(axes: Axes, marks: list[tuple[float, Point]], label: str, index:
     axes.errorbar(
         [x for x, _ in erred], [p.ber for _, p in erred], bars, capsize=2, label=label, **style
     )
-    for x, point in marks:
-        if not point.bit_errors:
-            axes.errorbar(x, point.ber_high, point.ber_high / 2, uplims=True, **style)
+
+
+def _draw_bound(axes: Axes, x: float, bound: float, index: int) -> None:
+    axes.errorbar(x, bound, bound / 2, uplims=True, **_plots.series_style(index))
 
 
 def _draw_claim(axes: Axes, finding: Finding) -> None:

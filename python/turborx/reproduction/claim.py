@@ -70,6 +70,8 @@ class Claim:
             raise ValueError(f"{self.scenario.source}: {error}") from None
 
     def _checked(self, plans: list[Plan]) -> list[Plan]:
+        if self.scenario.sweep:
+            raise ValueError("a claim takes no [sweep]; give each run a [[curve]]")
         wanted = {"gap": 2, "level": 1, "ber": 1}.get(self.measure, len(plans))
         if len(plans) != wanted:
             raise ValueError(f"a {self.measure} takes {wanted} [[curve]], not {len(plans)}")

@@ -1,6 +1,5 @@
 """From a curve's points to the figures that claims are about."""
 
-import itertools
 import math
 from collections.abc import Sequence
 
@@ -13,18 +12,15 @@ Marks = list[tuple[float, float]]
 
 def crossing(points: Sequence[Point], rate: float) -> Interval:
     """The Eb/N0 for a BER of `rate`, and where the points' lower and upper limits reach it."""
-    rates = list(_rates(points))
+    levels = [point.ebn0_db for point in points]
     lows, values, highs = (
-        [(point.ebn0_db, row[i]) for point, row in zip(points, rates, strict=True)]
-        for i in range(3)
+        list(zip(levels, column, strict=True)) for column in zip(*rates(points), strict=True)
     )
+    low, value = _last_crossing(lows, rate), _last_crossing(values, rate)
     if values[-1][1] > rate:
-        low = _first_crossing(lows, rate)
-        return Interval(points[-1].ebn0_db, points[-1].ebn0_db if low is None else low, math.inf)
-    value, high = _last_crossing(values, rate), _last_crossing(highs, rate)
-    low = _first_crossing(lows, rate)
-    assert low is not None
-    return Interval(max(value, points[0].ebn0_db), low, max(high, points[0].ebn0_db))
+        return Interval(value, low, math.inf)
+    value = max(value, levels[0])
+    return Interval(value, low, max(_first_crossing_after(value, highs, rate), value))
 
 
 def mean_rounds(point: Point, outer: int) -> Interval:
@@ -34,32 +30,32 @@ def mean_rounds(point: Point, outer: int) -> Interval:
     return Interval(mean, max(mean - margin, 1), min(mean + margin, outer))
 
 
-def _rates(points: Sequence[Point]) -> list[tuple[float, float, float]]:
-    """A point with no errors counts half a failed frame, as bad as those of the point before."""
-    rates, share = [], 0.5
+def rates(points: Sequence[Point]) -> list[tuple[float, float, float]]:
+    """Each BER between its limits. No errors count as half a frame like the last point's."""
+    rows, share = [], 0.5
     for point in points:
         if point.frame_errors:
             share = point.ber / point.fer
-            rates.append((point.ber_low, point.ber, point.ber_high))
+            rows.append((point.ber_low, point.ber, point.ber_high))
         else:
-            rates.append((0.0, share * 0.5 / point.frames, share * point.fer_high))
-    return rates
-
-
-def _first_crossing(marks: Marks, rate: float) -> float | None:
-    if marks[0][1] <= rate:
-        return -math.inf
-    pairs = (pair for pair in itertools.pairwise(marks) if pair[1][1] <= rate)
-    return next((_on_line(*pair, rate) for pair in pairs), None)
+            rows.append((0.0, share * 0.5 / point.frames, share * point.fer_high))
+    return rows
 
 
 def _last_crossing(marks: Marks, rate: float) -> float:
-    """Past the last point, the curve is taken to keep the slope of its last fall by three."""
+    """The last level, if the marks end above `rate`."""
     above = [i for i, (_, value) in enumerate(marks) if value > rate]
     if not above:
         return -math.inf
-    if above[-1] + 1 < len(marks):
-        return _on_line(marks[above[-1]], marks[above[-1] + 1], rate)
+    left, *later = marks[above[-1] :]
+    return _on_line(left, later[0], rate) if later else left[0]
+
+
+def _first_crossing_after(level: float, marks: Marks, rate: float) -> float:
+    """Past the last point, the curve is taken to keep the slope of its last fall by three."""
+    for i, mark in enumerate(marks):
+        if mark[0] >= level and mark[1] <= rate:
+            return _on_line(marks[i - 1], mark, rate) if i and marks[i - 1][1] > rate else mark[0]
     higher = [mark for mark in marks if mark[1] >= 3 * marks[-1][1]]
     return _on_line(higher[-1], marks[-1], rate) if higher else math.inf
 

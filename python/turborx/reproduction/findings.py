@@ -13,7 +13,7 @@ from turborx.reproduction.claim import Claim
 from turborx.reproduction.descent import PROBE_ERRORS, Descent
 from turborx.reproduction.intervals import Interval, finite
 
-_QUICK_RATE, _QUICK_FRAMES = 1e-3, 2000
+_QUICK_RATE, _QUICK_FRAMES = 1e-2, 1000
 
 
 @dataclass(frozen=True)

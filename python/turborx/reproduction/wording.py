@@ -28,7 +28,7 @@ def measured(finding: Finding) -> str:
         for x in (interval.value, interval.low, interval.high)
     )
     if measure == "ber" and not interval.value:
-        return f"no errors: under {high}"
+        return f"under {high} (no errors)"
     if interval.is_bounded:
         return f"{value}{_UNITS[measure]} ({low} to {high})"
     if math.isinf(interval.low) and math.isinf(interval.high):
@@ -42,6 +42,13 @@ def taken_at(finding: Finding) -> str:
     named = finding.claim.ber
     missed = f", not {rate_in_words(named)}" if named and named != finding.rate else ""
     return rate_in_words(finding.rate) + missed
+
+
+def verdict(finding: Finding) -> str:
+    """A figure that misses says on which side, since a gain may be there and be larger."""
+    if finding.measured is None or finding.verdict != "does not hold":
+        return finding.verdict
+    return f"{finding.verdict}: {'more' if finding.measured.low > finding.claim.figure else 'less'}"
 
 
 def markdown(findings: Sequence[Finding]) -> str:
@@ -62,7 +69,7 @@ def _cells(finding: Finding) -> list[str]:
         return [statement, section, "", _plain(claim.not_run), "", finding.verdict]
     target = re.sub(r"[^\w.+-]", lambda match: f"%{ord(match[0]):02X}", claim.name)
     about = f"[{statement}]({target}.png)"
-    return [about, section, claimed(claim), measured(finding), taken_at(finding), finding.verdict]
+    return [about, section, claimed(claim), measured(finding), taken_at(finding), verdict(finding)]
 
 
 def _plain(text: str) -> str:
