@@ -1,6 +1,5 @@
 """Each core at its chosen sizes and formats."""
 
-import math
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any
@@ -13,7 +12,7 @@ from turborx.hdl_model.cores.bpmf import DEFAULT_DCT_TERMS, MODELS, BpmfCore
 from turborx.hdl_model.cores.ep import DEFAULT_CAP, EpCore
 from turborx.hdl_model.cores.gamp import GampCore
 from turborx.hdl_model.cores.ldpc import LdpcCore
-from turborx.hdl_model.cores.ofdm_im import OfdmImCore, require_hardware_options
+from turborx.hdl_model.cores.ofdm_im import OfdmImCore, require_hardware_options, step_variance_of
 from turborx.hdl_model.cores.receiver import DEFAULT_LANES
 from turborx.hdl_model.cores.satellite import SatelliteCore
 from turborx.hdl_model.cores.volterra import DEFAULT_CLOCKS, VolterraCore
@@ -98,7 +97,7 @@ class Build:
             formats=formats,
             model=name.removeprefix("bpmf-"),
             size=link.subcarriers,
-            step_variance=math.radians(link.phase_noise_deg) ** 2,
+            step_variance=step_variance_of(link),
             dct_terms=self.dct_terms,
             dct_exact=self.dct_exact,
         )

@@ -26,6 +26,10 @@ def require_hardware_options(link: OfdmIm) -> None:
             raise ValueError(f"{name} is simulated only; the RTL is not built for it")
 
 
+def step_variance_of(link: OfdmIm) -> float:
+    return math.radians(link.phase_noise_deg) ** 2
+
+
 @dataclass(frozen=True, kw_only=True)
 class OfdmImCore(ReceiverCore[OfdmIm]):
     kernel: ClassVar[str] = "ofdm_im"
@@ -78,8 +82,7 @@ class OfdmImCore(ReceiverCore[OfdmIm]):
 
     @cached_property
     def bpmf(self) -> BpmfCore:
-        step_variance = math.radians(self.link.phase_noise_deg) ** 2
-        size = self.link.subcarriers
+        size, step_variance = self.link.subcarriers, step_variance_of(self.link)
         return BpmfCore(
             formats=self.formats, model="wiener", size=size, step_variance=step_variance
         )

@@ -39,7 +39,7 @@ module ldpc #(
   localparam integer ZW = fx::larger($clog2(Z), 4);
   localparam integer AW = $clog2(PROGRAM_LENGTH);
 
-  // The size that answers a row of weight one.
+  // The size that answers a row of weight one. The least of no sizes is 2^14 - 1, as in the C++.
   localparam integer UNLIMITED =
       (FACTOR * (16383 - OFFSET) + (1 << FACTOR_FRACTION) / 2) >> FACTOR_FRACTION;
   localparam integer NO_EDGE = UNLIMITED < 1 << (RW - 1) ? UNLIMITED : (1 << (RW - 1)) - 1;
