@@ -160,7 +160,11 @@ class Link {
   }
 };
 
-/// On the instruction set now in use. Each link declares a make_link_on for its own options.
+/// Each link overloads this for its own options. Clang must see it as a template before make_link.
+template <Isa>
+void make_link_on() = delete;
+
+/// On the instruction set now in use.
 template <class Options>
 std::unique_ptr<Link> make_link(const Options& options, const std::shared_ptr<const Code>& code) {
   return dispatch([&](auto isa) { return make_link_on<decltype(isa)::value>(options, code); });

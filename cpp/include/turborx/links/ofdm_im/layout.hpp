@@ -61,7 +61,7 @@ struct OfdmImLayout : OfdmImOptions {
   std::vector<int> carriers;  ///< by subblock and slot
 
  private:
-  static const OfdmImOptions& checked(const OfdmImOptions& options) {
+  static OfdmImOptions checked(const OfdmImOptions& options) {
     const int size = options.subcarriers;
     require_power_of_two(size, 4, kMaxSubcarriers, "subcarriers");
     require_between(options.prefix, 0, size, "prefix");
