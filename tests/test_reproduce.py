@@ -96,6 +96,14 @@ def test_a_curve_that_never_crosses_gives_a_bound_alone(rng):
     assert (floored - floored).verdict(0, math.inf) == "undecided"
 
 
+def test_a_short_probe_past_the_crossing_does_not_widen_the_interval(rng):
+    points = [drawn_point(rng, fer, x, Stop(10**7, 5)) for x, fer in [(5, 0.1), (5.2, 1.5e-3)]]
+    rate = 1.1 * points[-1].ber
+    alone = crossing(points, rate)
+    assert alone.is_bounded
+    assert crossing([*points, drawn_point(rng, 0, 5.6, Stop(20, 5))], rate) == alone
+
+
 def test_the_interval_of_the_mean_rounds_covers_it(rng):
     means = 1 + 19 * rng.binomial(400, 0.02, 300) / 400
     found = [mean_rounds(SimpleNamespace(mean_rounds=mean, frames=400), 20) for mean in means]

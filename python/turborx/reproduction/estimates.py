@@ -12,6 +12,7 @@ Marks = list[tuple[float, float]]
 
 def crossing(points: Sequence[Point], rate: float) -> Interval:
     """The Eb/N0 for a BER of `rate`, and where the points' lower and upper limits reach it."""
+    points = _informative(points)
     levels = [point.ebn0_db for point in points]
     lows, values, highs = (
         list(zip(levels, column, strict=True)) for column in zip(*rates(points), strict=True)
@@ -40,6 +41,12 @@ def rates(points: Sequence[Point]) -> list[tuple[float, float, float]]:
         else:
             rows.append((0.0, share * 0.5 / point.frames, share * point.fer_high))
     return rows
+
+
+def _informative(points: Sequence[Point]) -> list[Point]:
+    """A short probe with no errors says nothing new after a point with a lower limit."""
+    highs = [high for _, _, high in rates(points)]
+    return [p for i, p in enumerate(points) if p.frame_errors or highs[i] == min(highs[: i + 1])]
 
 
 def _last_crossing(marks: Marks, rate: float) -> float:
