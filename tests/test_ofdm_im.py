@@ -179,10 +179,11 @@ def test_ep_has_no_floor():
 
 
 @slow
-@pytest.mark.parametrize(("receiver", "first_db"), [("ep", 6.4), ("gamp-wiener", 6.8)])
+@pytest.mark.parametrize(("receiver", "first_db"), [("ep", 6.3), ("gamp-wiener", 6.7)])
 def test_fixed_point_loss(receiver, first_db):
     def run(**options):
-        levels = first_db + 0.2 * np.arange(4)
+        # A loss needs 10 errors past the crossing, and 0.2 dB can take the FER down tenfold.
+        levels = first_db + 0.1 * np.arange(5)
         return trx.simulate(trx.OfdmIm(), levels, receiver=receiver, frames=6000, **options)
 
     def loss(results):
