@@ -66,7 +66,10 @@ def test_frames_are_the_same_on_every_instruction_set(monkeypatch):
         "1.000;-60,5\n10.000;-62\n100.000;-85\n1.000.000;-110\n",
         "Carrier,1152000000,-3.2\n# n,dBc/Hz,Hz\n1,-60.5,1e3\n2,-62,1e4\n3,-85,1e5\n4,-110,1e6\n",
         "1e3,-60.5\n1e4,-62\nkHz,dBc/Hz\n10,-62\n100,-85\n1000,-110\n",
+        "offset_mhz,dbc_hz\n0.001,-60.5\n0.01,-62\n0.1,-85\n1,-110\n",
         "offsetkHz,PN\n1,-60.5\n10,-62\n100,-85\n1000,-110\n",
+        "Offset (K Hz),Level\n1,-60.5\n10,-62\n100,-85\n1000,-110\n",
+        "Offset of spectrum Hz,Level\n1e3,-60.5\n1e4,-62\n1e5,-85\n1e6,-110\n",
         "Carrier freq,Offset,Noise floor dBc/Hz,dBc/Hz\n"
         + "".join(f"1e9,{offset},-150,{level}\n" for offset, level in ROWS),
     ],
@@ -91,6 +94,9 @@ def test_the_powers_at_a_repeated_offset_are_averaged():
         ("hz,dbc\n1e2,(60)\n1e3,-70\n1e4,-80\n", "line 2: expected a number"),
         ("hz,dbc\n1,000,-70\n10,000,-80\n", "line 2: a level must be"),
         ("1,1e3,-60\n2,1e4,-80\n", "name the columns"),
+        ("1 Hz,-40\n100 mHz,-20\n", "line 2: 'mHz' may mean milli or mega"),
+        ("100m,-20\n1k,-60\n", "line 1: 'm' may mean milli or mega"),
+        ("Offset (mHz),dBc/Hz\n1,-20\n10,-30\n", "line 1: 'mHz' may mean milli or mega"),
     ],
 )
 def test_a_bad_table_is_refused_with_its_line(text, message, tmp_path):

@@ -11,11 +11,11 @@ from turborx._text import PathLike
 MAX_ROWS = 1_000_000
 _MAX_BYTES = 64 << 20
 _HERTZ = {"": 1.0, "k": 1e3, "m": 1e6, "g": 1e9}
-_UNIT = re.compile(r"(?<!/)([kmg]?)hz", re.IGNORECASE)
+_UNIT = re.compile(r"(?<!/)(?:\b[kmg] |[kmg])?hz", re.IGNORECASE)
 # The most telling first.
 _OFFSET_TITLES = ("offs", "freq|hz")
 _LEVEL_TITLES = ("^(?!.*(floor|limit|mask)).*(db|noise|level|l[(]f)", "db")
-_WITH_UNIT = re.compile(r"(.*?[\d.]) ?(?:([kmg]?)hz|([kmg])|dbc?(?:/hz)?)", re.IGNORECASE)
+_WITH_UNIT = re.compile(r"(.*?[\d.]) ?(?:([kmg]?hz|[kmg])|dbc?(?:/hz)?)", re.IGNORECASE)
 _IN_THOUSANDS = re.compile(r"[1-9]\d{0,2}([ ,.'])\d{3}(?:\1\d{3})*([.,]0+)?")
 _NO_READING = ("", "-", "nan", "n/a", "na", "#n/a")
 
@@ -83,11 +83,17 @@ def _rejoined(row: Row) -> Row:
     return replace(row, cells=cells)
 
 
-def _bare(cell: str) -> tuple[str, float | None]:
-    """Without its unit, and the hertz in that."""
+def _bare(cell: str) -> tuple[str, str | None]:
+    """Without its unit, and that unit."""
     if not (match := _WITH_UNIT.fullmatch(cell)):
         return cell, None
-    return match[1], _HERTZ[(match[2] or match[3] or "").lower()]
+    return match[1], match[2]
+
+
+def _hertz(unit: str, row: Row) -> float:
+    if unit in ("mHz", "m"):
+        raise row.error(f"'{unit}' may mean milli or mega: write MHz, or give the offset in Hz")
+    return _HERTZ[unit.lower().removesuffix("hz")]
 
 
 def _is_figure(cell: str) -> bool:
@@ -136,7 +142,7 @@ def _columns(above: list[Row], first: Row) -> _Columns:
                 title = " ".join(row.cells[offset:level] or row.cells[offset:])
                 offset, level = filled if offset < level else filled[::-1]
             unit = _UNIT.search(title)
-            return _Columns(offset, level, _HERTZ[unit[1].lower() if unit else ""])
+            return _Columns(offset, level, _hertz(unit[0].replace(" ", "") if unit else "Hz", row))
     if len(filled) > 2 and not _cell(first, filled[1]).startswith("-"):
         raise first.error("name the columns in a heading, such as offset_hz,dbc_hz")
     return _Columns(*filled[:2])
@@ -151,10 +157,11 @@ def _thousands_marks(rows: list[Row], columns: _Columns) -> str:
 
 
 def _point(row: Row, columns: _Columns, marks: str) -> tuple[float, float]:
-    (offset, hertz), (level, _) = (_bare(_cell(row, i)) for i in (columns.offset, columns.level))
+    (offset, unit), (level, _) = (_bare(_cell(row, i)) for i in (columns.offset, columns.level))
     if (grouped := _IN_THOUSANDS.fullmatch(offset)) and grouped[1] in marks:
         offset = offset.replace(grouped[1], "")
     numbers = replace(row, cells=[offset, level])
-    point = float(f"{numbers.number(0) * (hertz or columns.hertz):.12g}"), numbers.number(1)
+    hertz = _hertz(unit, row) if unit else columns.hertz
+    point = float(f"{numbers.number(0) * hertz:.12g}"), numbers.number(1)
     check_row(*point, row.error)
     return point
