@@ -11,7 +11,7 @@ import turborx as trx
 from hardware import FORMATS, assert_passes
 from turborx._decoder import DecoderSettings
 from turborx.codes import BaseMatrix
-from turborx.hdl_model import synthesis
+from turborx.hdl_model import synthesis, tools
 from turborx.hdl_model.benches.base import mismatches
 from turborx.hdl_model.cores import Build
 from turborx.hdl_model.cores.turbo import folded
@@ -30,10 +30,11 @@ SMALL = {
     "ofdm-im": trx.OfdmIm(code=PUNCTURED, **NARROW_OFDM),
     "satellite": trx.Satellite(code=PUNCTURED),
 }
+ONE_SYMBOL = trx.OfdmIm(code=SHORT, order=16, active=4, phase="restart")  # each bit thrice
 OTHERS = [
     trx.OfdmIm(code=SHORT, phase="restart", phase_noise_deg=6, **NARROW_OFDM),
     trx.OfdmIm(code=SHORT, order=2, group=3, active=2, subcarriers=4, prefix=1, taps=1),
-    trx.OfdmIm(code=SHORT, order=16, active=4, phase="restart"),  # one symbol, each bit thrice
+    ONE_SYMBOL,
     trx.Satellite(code=SHORT, scheme="8psk", kernels=trx.VolterraKernels({"h0": 3, "h1": 0.5j})),
     trx.Satellite(code=SHORT, scheme="single-mode", modulation="qpsk", slots=3, slots_a=2),
 ]
@@ -91,6 +92,13 @@ def test_the_reference_equals_the_cpp_receiver(link, formats):
     assert mismatches(bench.kernel(stimulus), expected) == {}
     assert {0, 1} == set(expected["ok"].flat)
     assert expected["rounds"].max() > 1
+
+
+def test_a_frame_of_one_symbol_is_lint_clean(tmp_path):
+    """A warning stops Verilator's build, and a short frame leaves address bits unused."""
+    write_sources(bench_of(ONE_SYMBOL).core, tmp_path)
+    lint = ["verilator", "--lint-only", "-Wall", "-f", "files.f"]
+    assert "%Warning" not in tools.run(lint, tmp_path)
 
 
 def test_host_words_are_the_same_on_every_instruction_set(isa, monkeypatch):

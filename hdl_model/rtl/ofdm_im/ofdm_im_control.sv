@@ -51,7 +51,7 @@ module ofdm_im_control (
   assign to_ep = valid && uses_ep && !is_empty;
   assign to_gamp = valid && uses_gamp;
   assign to_bpmf = valid && uses_bpmf;
-  wire unused = ^place;
+  wire unused = ^{index, place};
 
   // ---- Writing
 
