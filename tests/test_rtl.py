@@ -261,6 +261,14 @@ def test_a_bad_parameter_stops_elaboration(name, parameter, tmp_path):
     assert b"bad_parameter_" in run.stderr
 
 
+def test_a_failed_build_gives_verilators_reason(tmp_path):
+    bench = bench_of("gamp", **SMALL)
+    write_sources(bench.core, tmp_path)
+    top = tmp_path / "gamp.sv"
+    top.write_text(top.read_text().replace("endmodule", "wire forgotten = clk;\nendmodule"))
+    assert "forgotten" in verify(bench, tmp_path, words=1).problems[0]
+
+
 @slow
 def test_the_decoder_is_fast_for_its_size(tmp_path):
     bench = bench_of("ldpc", code="wifi-1944-5/6")
