@@ -6,6 +6,7 @@ import shlex
 import shutil
 import subprocess
 import sys
+import sysconfig
 import tomllib
 
 import pytest
@@ -73,7 +74,7 @@ def sequences(commands):
 
 
 def distinct_sequences():
-    """pip is left to the newcomer's test, which has an environment to spare."""
+    """pip is left to the tests that make an environment for it."""
     found = {}
     for page in PAGES:
         for group in sequences([c for c in manual.commands(page) if c.program != "pip"]):
@@ -131,6 +132,13 @@ def run_as_written(command, terminal):
     else:
         terminal.run(command.text)
     assert_outputs_exist(command, terminal.folder)
+
+
+def new_environment(venv):
+    """The variables that put it in the place of the tests' own."""
+    subprocess.run([sys.executable, "-m", "venv", venv], check=True)
+    system = [folder for folder in os.environ["PATH"].split(os.pathsep) if folder != TOOLS]
+    return {"PATH": os.pathsep.join([str(venv / "bin"), *system]), "PYTHONPATH": ""}
 
 
 def test_commands_are_found_in_blocks_and_sentences():
@@ -201,9 +209,7 @@ def test_as_written(sequence, tmp_path):
 def test_a_newcomer_gets_a_plot_and_a_passing_testbench(tmp_path):
     clone, venv = tmp_path / "turborx", tmp_path / "venv"
     subprocess.run(["git", "clone", "--quiet", ROOT, clone], check=True)
-    subprocess.run([sys.executable, "-m", "venv", venv], check=True)
-    system = [folder for folder in os.environ["PATH"].split(os.pathsep) if folder != TOOLS]
-    fresh = {"PATH": os.pathsep.join([str(venv / "bin"), *system]), "PYTHONPATH": ""}
+    fresh = new_environment(venv)
     first_screen = (clone / "README.md").read_text().split("\n## ")[0]
 
     printed = {}
@@ -215,3 +221,20 @@ def test_a_newcomer_gets_a_plot_and_a_passing_testbench(tmp_path):
     assert "float" in printed["turborx", "ber"]
     assert "fixed" in printed["turborx", "ber"]
     assert "passed" in printed["turborx", "hdl"]
+
+
+@pytest.mark.slow
+def test_the_peers_install_and_are_timed(tmp_path):
+    fresh, terminal = new_environment(tmp_path), Terminal(ROOT)
+    (install,) = {c.text for c in COMMANDS if re.match(r"pip install \w", c.text)}
+    terminal.run(install, **fresh)
+    # Borrow this turborx, which saves compiling another.
+    (packages,) = tmp_path.glob("lib/*/site-packages")
+    borrowed = f"import site; site.addsitedir({sysconfig.get_path('purelib')!r})"
+    (packages / "borrowed.pth").write_text(borrowed)
+
+    brief = "--turns 1 --fastest-only --sionna-frames 32"
+    decoders = terminal.run(f"python benchmarks/speed decoders {brief}", **fresh)
+    assert "ldpc, flooding" in decoders
+    assert "Sionna" in decoders
+    assert "Mbit/s" in terminal.run(f"python benchmarks/speed sionna {brief}", **fresh)
