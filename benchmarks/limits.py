@@ -1,6 +1,8 @@
-"""What it costs to refuse an absurd file, and whether receivers leak. Linux only.
+"""What it costs to refuse an absurd file or load a long code, and whether receivers leak.
 
-python benchmarks/limits.py
+    python benchmarks/limits.py [CODE_FILE ...]
+
+Linux only.
 """
 
 import os
@@ -23,20 +25,29 @@ ABSURD = {
     "sweep.toml": 'link = "awgn"\nsweep = {seed="1:1e3", outer="1:1e3", iterations="1:1e3"}',
 }
 RECEIVERS = 10_000
+LOAD_AND_ENCODE = """
+import sys, numpy, turborx
+code = turborx.LdpcCode.load(sys.argv[1])
+code.encode(numpy.ones((64, code.k), numpy.uint8))
+"""
+
+
+def measure(name: str, python_arguments: list[str], folder: Path | None = None) -> None:
+    command = [sys.executable, *python_arguments]
+    start = time.perf_counter()
+    with subprocess.Popen(command, cwd=folder, stderr=subprocess.DEVNULL) as run:
+        _, status, usage = os.wait4(run.pid, 0)
+    print(
+        f"{name}: status {os.waitstatus_to_exitcode(status)} in "
+        f"{time.perf_counter() - start:.2f} s and {usage.ru_maxrss / 1024:.0f} MB"
+    )
 
 
 def refusals(folder: Path) -> None:
     for name, text in ABSURD.items():
         (folder / name).write_text(text)
         arguments = [name] if name.endswith(".toml") else ["--code", name]
-        command = [sys.executable, "-m", "turborx", "ber", *arguments]
-        start = time.perf_counter()
-        with subprocess.Popen(command, cwd=folder, stderr=subprocess.DEVNULL) as run:
-            _, status, usage = os.wait4(run.pid, 0)
-        print(
-            f"{name}: status {os.waitstatus_to_exitcode(status)} in "
-            f"{time.perf_counter() - start:.2f} s and {usage.ru_maxrss / 1024:.0f} MB"
-        )
+        measure(name, ["-m", "turborx", "ber", *arguments], folder)
 
 
 def leak() -> None:
@@ -60,6 +71,8 @@ def leak() -> None:
 def main() -> None:
     with TemporaryDirectory() as folder:
         refusals(Path(folder))
+    for path in sys.argv[1:]:
+        measure(path, ["-c", LOAD_AND_ENCODE, path])
     leak()
 
 
